@@ -1,0 +1,1 @@
+"""Rotation maths, formats and axis conventions. Needs only numpy."""

@@ -1,0 +1,65 @@
+"""The few functions that differ between one rotation (floats) and many (arrays).
+
+Every formula in the core is arithmetic on components plus calls on a `Backend`, named `xp`,
+so it is written once and runs on both.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from quat_ros.core.errors import RotationError
+
+Real: TypeAlias = Any  # a float, or an array of them
+Reals: TypeAlias = tuple[Real, ...]  # the components of a quaternion (x, y, z, w), vector, ...
+
+
+@dataclass(frozen=True, slots=True)
+class Backend:
+    sin: Callable[..., Real]
+    cos: Callable[..., Real]
+    atan2: Callable[..., Real]
+    exp: Callable[..., Real]
+    log: Callable[..., Real]
+    copysign: Callable[..., Real]
+    hypot: Callable[..., Real]  # of any number of components, safe from overflow
+    where: Callable[..., Real]
+    any: Callable[..., Any]
+    all: Callable[..., Any]
+
+
+def _array_hypot(*components: Real) -> Real:
+    with np.errstate(over="ignore", under="ignore"):
+        squares = reduce(np.add, (c * c for c in components))
+        # np.hypot is several times slower, so it is kept for where squaring loses the value.
+        if squares.size and squares.min() > 1e-290 and squares.max() < 1e290:
+            return np.sqrt(squares)
+        return reduce(np.hypot, components)
+
+
+def _choose(condition: bool, yes: float, no: float) -> float:
+    return yes if condition else no
+
+
+FLOATS = Backend(
+    math.sin, math.cos, math.atan2, math.exp, math.log, math.copysign,
+    math.hypot, _choose, bool, bool,
+)  # fmt: skip
+ARRAYS = Backend(
+    np.sin, np.cos, np.arctan2, np.exp, np.log, np.copysign,
+    _array_hypot, np.where, np.any, np.all,
+)  # fmt: skip
+
+
+def backend_for(*components: Real) -> Backend:
+    return ARRAYS if any(isinstance(c, np.ndarray) for c in components) else FLOATS
+
+
+def refusal(ok: Real, cause: str, text: str) -> RotationError:
+    """Return the error for the first row where `ok` is false."""
+    row = np.unravel_index(np.argmin(ok), np.shape(ok))
+    return RotationError(cause, text, tuple(int(i) for i in row))

@@ -1,0 +1,42 @@
+from glob import glob
+
+from setuptools import find_packages, setup
+
+setup(
+    name="quat_ros",
+    version="0.1.0",
+    description="Convert any ROS 2 orientation topic to quaternions and Euler angles.",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["quat_ros*"]),
+    package_data={"quat_ros": ["py.typed"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/quat_ros"]),
+        ("share/quat_ros", ["package.xml"]),
+        ("share/quat_ros/launch", glob("launch/*.launch.py")),
+        ("share/quat_ros/config", glob("config/*.yaml")),
+    ],
+    install_requires=["numpy>=1.21", "PyYAML", "rich"],
+    extras_require={
+        # Never a plain requirement: these wheels would shadow an installed ROS.
+        "ros": [
+            "ros-rclpy[fastrtps]",
+            "ros-diagnostic-msgs",
+            "ros-geometry-msgs",
+            "ros-nav-msgs",
+            "ros-sensor-msgs",
+            "ros-std-srvs",
+        ],
+        "bag": ["rosbags>=0.11"],
+        "plot": ["rosbags>=0.11", "matplotlib"],
+        "test": ["hypothesis", "pytest", "scipy", "transforms3d"],
+    },
+    entry_points={
+        "console_scripts": [
+            "quat_bridge = quat_ros.cli.bridge:main",
+            "quat_demo_sensor = quat_ros.node.demo_sensor:main",
+            "quat_ros = quat_ros.cli.main:main",
+        ],
+        "ros2cli.command": ["quat = quat_ros.cli.ros2_command:QuatCommand"],
+    },
+)

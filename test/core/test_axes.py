@@ -1,0 +1,33 @@
+from itertools import product
+
+import pytest
+from pytest import approx
+
+from quat_ros import QuatRosError
+from quat_ros.core import algebra, axes
+from support.rotations import assert_same
+
+
+def test_ned_and_frd_are_the_half_turns_that_autopilots_use():
+    assert_same(axes.standard_q("ned"), (1, 1, 0, 0))
+    assert_same(axes.standard_q("frd"), (1, 0, 0, 0))
+
+
+def test_an_optical_frame_looks_forward_along_z():
+    optical = axes.standard_q(axes.parse_body("Optical"))
+    assert algebra.rotate(optical, (0, 0, 1)) == approx((1, 0, 0))
+
+
+def test_exactly_24_body_triples_are_accepted():
+    accepted = 0
+    for word in map("".join, product("fblrudn", repeat=3)):
+        try:
+            accepted += axes.parse_body(word) == word
+        except QuatRosError as error:
+            assert word in str(error)
+    assert accepted == 24
+
+
+def test_left_handed_axes_are_refused_with_the_right_handed_ones():
+    with pytest.raises(QuatRosError, match=r"left-handed.*ned"):
+        axes.parse_world("NEU")
