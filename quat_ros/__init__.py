@@ -1,7 +1,28 @@
-"""Convert orientations between representations and frames. Importing this needs no ROS."""
+"""Convert orientations between representations and frames. Importing this needs no ROS.
+
+These names, and `quat_ros.node.QuatBridge`, are the public interface. The rest may change.
+"""
 
 from quat_ros.core.conversion import convert
-from quat_ros.core.errors import QuatRosError
+from quat_ros.core.errors import QuatRosError, Rejected, SettingError
 from quat_ros.core.quaternion import Quaternion
+from quat_ros.messages.adapter import Adapter
+from quat_ros.messages.embedded import Pipeline
+from quat_ros.pipeline.parameter import Parameter
+from quat_ros.pipeline.processors import Processor
+from quat_ros.pipeline.result import Result
+from quat_ros.pipeline.sample import Sample
 
-__all__ = ["QuatRosError", "Quaternion", "convert"]
+__all__ = [
+    "Adapter",
+    "Parameter",
+    "Pipeline",
+    "Processor",
+    "QuatRosError",
+    "Quaternion",
+    "Rejected",
+    "Result",
+    "Sample",
+    "SettingError",
+    "convert",
+]

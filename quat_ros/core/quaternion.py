@@ -141,7 +141,7 @@ class Quaternion:
         return from_components(algebra.scale(self.xyzw, 1.0 / _real(other)))
 
     def __pow__(self, exponent: Real) -> Quaternion:
-        return (self.log() * exponent).exp()
+        return from_components(algebra.scale(self.log().xyzw, _real(exponent))).exp()
 
     def conjugate(self) -> Quaternion:
         return from_components(algebra.conjugate(self.xyzw))

@@ -1,0 +1,47 @@
+"""`Adapter`, the interface for reading a message type, and `Preset`, an adapter made of data."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from quat_ros.pipeline.sample import Sample
+
+
+class Adapter:
+    """How to read a device. Its entry point's name is the value for `input.preset`.
+
+    Set `settings` alone where `input.field` and `input.format` can describe the message.
+    Override `read` where that takes code.
+    """
+
+    types: tuple[str, ...] = ()  # picked unasked for these, so list only types that settle it all
+    settings: Mapping[str, object] = {}  # `input.*` values; the user's own win over them
+    source: str = ""  # where the convention is documented
+
+    def read(self, message: Any) -> Sample:
+        """Return the message's sample, in the axes of `settings`. Raise `Rejected` to drop it."""
+        raise NotImplementedError
+
+
+class Check(NamedTuple):
+    """A test of one of a device's status fields."""
+
+    path: str
+    passes: Callable[[float], bool]
+    text: str  # what a failure means
+
+
+@dataclass(frozen=True)
+class Preset(Adapter):
+    types: tuple[str, ...] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
+    source: str = ""
+    candidates: tuple[str, ...] = ()  # types that it may fit, though they do not settle it
+    parts: Mapping[str, str] = field(default_factory=dict)  # `Sample` attribute: path
+    sigmas: tuple[str, float] | None = None  # path to roll, pitch and yaw's σ, and its radians
+    variances: str = ""  # path to the diagonal of the orientation covariance
+    reset_counter: str = ""
+    required: tuple[Check, ...] = ()  # a failure rejects the sample
+    advised: tuple[Check, ...] = ()  # a failure is a warning
+    gates: Mapping[str, Check] = field(default_factory=dict)  # by path: is that field filled?
+    fallback: tuple[str, str] | None = None  # a field and format for when the usual one is not

@@ -1,0 +1,1 @@
+"""Settings, each stream's steps and state, the frame graph and health. No ROS."""

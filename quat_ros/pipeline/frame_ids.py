@@ -1,0 +1,53 @@
+"""Frame ids that still tell the truth after a change of axes."""
+
+from collections.abc import Callable
+
+from quat_ros.core.algebra import IDENTITY, angle_between
+from quat_ros.pipeline.stream_settings import StreamSettings
+
+# REP 103 and REP 145: the suffix that a frame's name takes for these axes.
+_SUFFIXES = {"enu": "", "flu": "", "ned": "_ned", "frd": "_ned", "rdf": "_optical"}
+
+
+class FrameIds:
+    def __init__(self, settings: StreamSettings, warn: Callable[[str, str], None]) -> None:
+        self._settings, self._warn = settings, warn
+
+    def rename(self, frame_id: str, child: str | None) -> tuple[str, str | None]:
+        """Return the output's frame id and child frame id. See `Sample` for what each names."""
+        if child is None:
+            return self._body(frame_id, "output.frame_id"), None
+        return self._world(frame_id), self._body(child, "output.child_frame_id")
+
+    def _world(self, name: str) -> str:
+        s = self._settings
+        turned = bool(s.link) or angle_between(s["frames.offset"], IDENTITY) > 1e-12
+        return self._name(name, s["input.world"], s["output.world"], turned, "output.frame_id")
+
+    def _body(self, name: str, parameter: str) -> str:
+        s = self._settings
+        old, new = s["input.body"], s["output.body"]
+        if s["frames.target"]:
+            name, old = s["frames.target"], "flu"
+        turned = angle_between(s["frames.mount"], IDENTITY) > 1e-12
+        # On a body, `_ned` promises an NED world as well.
+        if s["output.world"] != "ned" and new == "frd":
+            turned = turned or old != new or (name.endswith("_ned") and s["input.world"] == "ned")
+        return self._name(name, old, new, turned, parameter)
+
+    def _name(self, name: str, old: str, new: str, turned: bool, parameter: str) -> str:
+        if chosen := self._settings[parameter]:
+            return str(chosen)
+        if not name or (old == new and not turned):
+            return name
+        if not turned and old in _SUFFIXES and new in _SUFFIXES:
+            stem = name.removesuffix(_SUFFIXES[old])
+            unmarked = stem and not stem.endswith(("_ned", "_optical"))
+            if name.endswith(_SUFFIXES[old]) and unmarked and _SUFFIXES[old] != _SUFFIXES[new]:
+                return stem + _SUFFIXES[new]
+        self._warn(
+            parameter,
+            f"the output is still labelled {name!r}, but no longer has that frame's axes;"
+            f" set {self._settings.prefix}{parameter}",
+        )
+        return name

@@ -1,0 +1,36 @@
+"""`Result`: a sample that has been through the pipeline."""
+
+from dataclasses import dataclass, field
+
+from quat_ros.core.backend import FLOATS, Reals
+from quat_ros.core.formats import FORMATS
+from quat_ros.core.quaternion import Quaternion, from_components
+from quat_ros.pipeline.frames import Frames
+from quat_ros.pipeline.sample import Sample
+
+
+@dataclass(slots=True)
+class Result:
+    """One converted sample.
+
+    For an Imu that had vectors but no orientation, everything about the orientation is None.
+    """
+
+    stream: str
+    sample: Sample  # in the output's frames
+    euler: Reals | None  # radians, in the order of `output.euler`
+    gimbal_margin: float | None  # radians
+    gimbal_state: str | None  # ok, near or locked
+    _frames: Frames = field(repr=False, compare=False)
+
+    @property
+    def quaternion(self) -> Quaternion | None:
+        q = self.sample.orientation
+        return None if q is None else from_components(q)
+
+    @property
+    def heading_deg(self) -> float | None:
+        """Where the body's front points, clockwise from north, whatever the output's axes."""
+        if (q := self.sample.orientation) is None:
+            return None
+        return float(FORMATS["heading_deg"].encode(self._frames.standard(q), FLOATS)[0] % 360.0)

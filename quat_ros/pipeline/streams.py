@@ -1,0 +1,99 @@
+"""`Streams`: a set of streams, with the settings and the frame graph that they share."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+
+from quat_ros.core.backend import Reals
+from quat_ros.core.errors import QuatRosError, Rejected, SettingError
+from quat_ros.pipeline.chain import find_processors
+from quat_ros.pipeline.frame_graph import FrameGraph, Transform
+from quat_ros.pipeline.sample import Sample
+from quat_ros.pipeline.settings import Settings, flatten
+from quat_ros.pipeline.stream import Clock, Stream
+from quat_ros.pipeline.table import LIVE
+
+
+class Streams(dict[str, Stream]):
+    def __init__(
+        self,
+        given: Mapping[str, object],
+        clock: Clock = time.time_ns,
+        timer: Clock = time.monotonic_ns,
+        whole: bool = False,
+    ) -> None:
+        """`whole` converts every part of each sample, even those that no output needs."""
+        self.processors = find_processors()
+        self._presets: dict[str, Mapping[str, object]] = {}
+        self._graph, self._clock = FrameGraph(), clock
+        self._pair_state: dict[str, tuple[int | None, Reals]] = {}
+        self.unlinked: dict[str, str] = {}  # why a pair of tf frames gives no samples, by stream
+        settings = Settings(given, {}, self.processors)
+        for name, own in settings.streams.items():
+            self[name] = Stream(own, self._graph, clock, timer, whole)
+        self._adopt(settings)
+
+    def change(
+        self, values: Mapping[str, object], verify: Callable[[Settings], None] | None = None
+    ) -> None:
+        """Change `frames.*` and `gimbal.*`: all of the values, or on an error none."""
+        changes = dict(flatten(values))
+        settings = Settings(self.settings.given | changes, self._presets, self.processors)
+        for key in changes:
+            if not settings.split(key)[1].startswith(LIVE):
+                raise SettingError(f"{key} cannot change while running; frames.* and gimbal.* can")
+        if verify:
+            verify(settings)
+        self._adopt(settings)
+
+    def set_preset(self, name: str, values: Mapping[str, object]) -> None:
+        if values != self._presets.get(name, {}):
+            own = self.settings.with_preset(name, values, self.processors)
+            self._presets[name] = values
+            self[name].configure(own, self.get(own.link))
+
+    def add_transforms(self, transforms: Iterable[Transform], static: bool) -> None:
+        users = [stream for stream in self.values() if stream.settings.needs_tf]
+        for transform in transforms:
+            try:
+                stamp_ns = transform.stamp_ns or self._clock()
+                self._graph.add(transform._replace(stamp_ns=stamp_ns), static)
+            except QuatRosError as error:
+                for stream in users:
+                    stream.health.concerns["tf"] = str(error)
+        for stream in users:
+            if stream.settings.is_pair:
+                self._read_pair(stream)
+            stream.release()
+
+    def release(self, give_up: bool = False) -> None:
+        """Expire waiting samples; with `give_up`, all of them, as at the end of a recording."""
+
+        def settle(stream: Stream) -> None:
+            stream.release(give_up)
+            for follower in stream.followers:
+                settle(follower)
+
+        for stream in self.values():
+            if not stream.settings.link:
+                settle(stream)
+
+    def _read_pair(self, stream: Stream) -> None:
+        """Give a sample to a stream that reads two tf frames, if their chain has news."""
+        parent, child = stream.settings["input.tf_parent"], stream.settings["input.tf_child"]
+        try:
+            stamp_ns = self._graph.newest(parent, child)
+            q = self._graph.lookup(parent, child, stamp_ns or 0)
+        except Rejected as error:
+            self.unlinked[stream.name] = str(error)
+            return
+        self.unlinked.pop(stream.name, None)
+        if self._pair_state.get(stream.name) != (stamp_ns, q):
+            self._pair_state[stream.name] = (stamp_ns, q)
+            stream.accept(lambda sample: sample, Sample(q, stamp_ns, parent, child))
+
+    def _adopt(self, settings: Settings) -> None:
+        self.settings = settings
+        for name, stream in self.items():
+            own = settings.streams[name]
+            stream.configure(own, self.get(own.link))
+            stream.followers = [self[n] for n, s in settings.streams.items() if s.link == name]
