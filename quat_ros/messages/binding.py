@@ -45,6 +45,7 @@ class Binder:
         """Applies presets that are named, so that errors in them show before any message."""
         self.streams = streams
         self.adapters = Registry("quat_ros.adapters", BUILT_IN, _accept)
+        self.presets: dict[str, str] = {}  # the name of the one in force, by stream
         for name, stream in streams.items():
             if (preset := stream.settings["input.preset"].lower()) not in ("", "none"):
                 adapter = under(stream.settings, "input.preset", self.adapters.get, preset)
@@ -70,7 +71,7 @@ class Binder:
                     f"{kind} does not settle the convention; add -p {settings.prefix}input.preset:="
                     f"NAME, with {' or '.join(sure + maybe)}, or none to set it all by hand",
                 )
-        preset = "" if preset == "none" else preset
+        preset = self.presets[name] = "" if preset == "none" else preset
         adapter = self.adapters.get(preset) if preset else Preset()
         base = {} if _has_code(adapter) else STANDARD.get(kind, Preset()).settings
         self.streams.set_preset(name, {**base, **adapter.settings})

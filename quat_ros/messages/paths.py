@@ -38,7 +38,7 @@ class Found:
 def find(path: str, message: Any) -> Found:
     """Follow a path through an example message.
 
-    Raises `QuatRosError` if the type has no such path, and `Rejected` if only this example lacks it.
+    Raises `QuatRosError` if the type has no such path, or `Rejected` if just this example lacks it.
     """
     found, walked = Found(lambda m: m, message), ""
     for part in path.split("."):

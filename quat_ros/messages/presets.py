@@ -149,7 +149,7 @@ BUILT_IN: dict[str, Adapter] = {
     "jpl": Preset(
         # JPL world-to-body holds the same four numbers as Hamilton body-to-world.
         settings={"input.format": "xyzw", "input.inverted": False},
-        source="rpng/open_vins, ov_core/src/utils/quat_ops.h",
+        source="rpng/open_vins 6948812, ov_msckf/src/ros/ROS2Visualizer.cpp",
     ),
 }
 

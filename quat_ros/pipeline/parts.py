@@ -7,10 +7,9 @@ import numpy as np
 from quat_ros.core.algebra import IDENTITY, conjugate, multiply, rotate
 from quat_ros.core.backend import Reals
 from quat_ros.core.matrix import to_matrix
+from quat_ros.core.simulation import STANDARD_GRAVITY
 from quat_ros.pipeline.sample import Sample
 from quat_ros.pipeline.stream_settings import StreamSettings
-
-STANDARD_GRAVITY = 9.80665
 
 
 class Parts:

@@ -77,6 +77,10 @@ class Streams(dict[str, Stream]):
             if not stream.settings.link:
                 settle(stream)
 
+    def is_static(self, name: str) -> bool:
+        """Tell whether a stream reads a pair of tf frames that only static transforms link."""
+        return name not in self.unlinked and self._pair_state.get(name, (0,))[0] is None
+
     def _read_pair(self, stream: Stream) -> None:
         """Give a sample to a stream that reads two tf frames, if their chain has news."""
         parent, child = stream.settings["input.tf_parent"], stream.settings["input.tf_child"]

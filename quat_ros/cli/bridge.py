@@ -1,0 +1,49 @@
+"""The `quat_bridge` executable."""
+
+import sys
+from itertools import pairwise
+from pathlib import Path
+
+from quat_ros.cli.failure import guarded
+from quat_ros.core.errors import QuatRosError
+
+USAGE = """\
+usage: quat_bridge --ros-args -p input.topic:=/imu/data [-p name:=value ...]
+       quat_bridge --ros-args --params-file FILE
+
+Converts orientation topics to quaternions and Euler angles. `ros2 param describe` explains each
+parameter, and `quat_ros check FILE` says what a parameter file will do."""
+
+
+def main() -> int:
+    return guarded("quat_bridge", _run)
+
+
+def _run() -> None:
+    own = sys.argv[1 : (*sys.argv, "--ros-args").index("--ros-args")]
+    if {"-h", "--help"} & set(own):
+        return print(USAGE)
+    if own:
+        raise QuatRosError(f"{own[0]} must come after --ros-args; see --help")
+
+    from quat_ros.node import QuatBridge
+    from quat_ros.node.process import BadArguments, ros_running
+
+    try:
+        with ros_running(sys.argv) as stop:
+            node = QuatBridge()
+            try:
+                node._spin(stop)
+            finally:
+                node.destroy_node()
+    except BadArguments:
+        from quat_ros.cli.params_file import read_sections
+
+        for flag, path in pairwise(sys.argv):
+            if flag == "--params-file":
+                read_sections(Path(path))  # names the cause more clearly than rcl, if it is here
+        raise
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,73 @@
+"""All use of rclpy's internals, and all that differs between ROS distributions.
+
+Each name used here is in Humble, Jazzy and Kilted. Where one is missing, the public route is taken
+or the feature is left out.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
+
+try:
+    from rclpy import event_handler as _events
+except ImportError:  # Humble
+    from rclpy import qos_event as _events
+
+RclError: type[Exception] = _rclpy.RCLError
+InvalidArguments: tuple[type[Exception], ...] = (
+    _rclpy.RCLError, _rclpy.RCLInvalidROSArgsError, _rclpy.UnknownROSArgsError
+)  # fmt: skip
+CAN_WAIT = hasattr(_rclpy, "WaitSet") and hasattr(_rclpy.Subscription, "take_message")
+
+
+def overrides_of(node: Any) -> dict[str, object]:
+    """Return every parameter that the node was started with, declared or not."""
+    return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+
+
+def no_events() -> Any:
+    """A subscription's event in an executor's wait set would wake that for every message."""
+    return _events.SubscriptionEventCallbacks(use_default_callbacks=False)
+
+
+def byte_sink(publisher: Any) -> Callable[[bytes], object]:
+    sink: Callable[[bytes], object] = getattr(publisher.handle, "publish_raw", publisher.publish)
+    return sink
+
+
+def taker(subscription: Any) -> Callable[[], tuple[bytes, dict[str, Any]] | None]:
+    """Return a function that gives a raw subscription's next message and its info, or None."""
+    if not CAN_WAIT:
+        return lambda: None
+    return partial(subscription.handle.take_message, subscription.msg_type, True)
+
+
+def sequence_number(info: dict[str, Any] | None) -> int | None:
+    """Return the publisher's own count of a message. Humble and some middlewares give none."""
+    return info.get("publication_sequence_number") if info else None
+
+
+def wait_set(node: Any, subscriptions: int) -> Any:
+    """Return a wait set for some subscriptions and one guard condition."""
+    return _rclpy.WaitSet(subscriptions, 1, 0, 0, 0, 0, node.context.handle)
+
+
+class LostEvents:
+    """The middleware's count of a subscription's lost messages, polled in place of a callback."""
+
+    def __init__(self, subscription: Any) -> None:
+        try:
+            kind = _events.QoSSubscriptionEventType.RCL_SUBSCRIPTION_MESSAGE_LOST
+            name = "EventHandle" if hasattr(_rclpy, "EventHandle") else "QoSEvent"  # Humble
+            self._event = getattr(_rclpy, name)(subscription.handle, kind)
+        except (AttributeError, _events.UnsupportedEventTypeError):
+            self._event = None
+
+    def total(self) -> int:
+        return int(self._event.take_event().total_count) if self._event else 0
+
+    def close(self) -> None:
+        if self._event:
+            self._event.destroy_when_not_in_use()

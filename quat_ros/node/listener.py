@@ -1,0 +1,39 @@
+"""Running streams on live topics without publishing anything, for the command line."""
+
+import os
+from collections.abc import Callable
+from threading import Event
+
+from rclpy.node import Node
+
+from quat_ros.core.errors import QuatRosError
+from quat_ros.messages.binding import Binder
+from quat_ros.node.inputs import Inputs
+from quat_ros.node.process import ros_running
+from quat_ros.node.spin import spin
+from quat_ros.pipeline.monitor import Status
+
+
+def listen(binder: Binder, stream: str, tick: Callable[[Status | None, Event], None]) -> None:
+    """Feed the streams until Ctrl-C, or until `tick` sets the event that it is given.
+
+    `tick` is called ten times a second, with the status of `stream` whenever there is a new one.
+    """
+    with ros_running([]) as stop:
+        name = f"quat_ros_{os.getpid()}"
+        node = Node(name, enable_rosout=False, start_parameter_services=False)
+        try:
+            inputs = Inputs(node, binder, lambda stream, binding: None)
+
+            def poll() -> None:
+                status = dict(inputs.poll()).get(stream)
+                for source in inputs.sources.values():
+                    if source.supply.fatal:
+                        raise QuatRosError(source.supply.blocked)
+                for monitor in inputs.monitors.values():
+                    monitor.lines.clear()
+                tick(status, stop)
+
+            spin(node, inputs, poll, stop)
+        finally:
+            node.destroy_node()
