@@ -1,0 +1,47 @@
+"""`quat_ros VERB`: picks the verb, whose module has `add_arguments` and `run`."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from quat_ros.cli.failure import guarded
+from quat_ros.core.errors import QuatRosError, suggest
+
+VERBS = {
+    "demo": "Run a simulated sensor through the real node",
+    "echo": "Show an orientation topic live",
+    "calc": "Convert and compose rotations by hand",
+    "bag": "Run a recording through the pipeline into a bag, a .csv or a .png",
+    "identify": "Work out an IMU's convention from its own gyro and gravity",
+    "check": "Validate a parameter file and print what it will do",
+}
+VERB_LIST = "verbs:\n" + "\n".join(f"  {verb:<10}{text}" for verb, text in VERBS.items())
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise QuatRosError(f"{message}; see {self.prog} --help")
+
+
+def main(argv: Sequence[str] | None = None, program: str = "quat_ros") -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    return guarded(program, lambda: _run(program, words))
+
+
+def _run(program: str, words: list[str]) -> int | None:
+    if not words or words[0] in ("-h", "--help"):
+        print(f"usage: {program} VERB [--help]\n\n{VERB_LIST}")
+        return 0 if words else 2
+    verb, *rest = words
+    if verb not in VERBS:
+        raise QuatRosError(f"{verb} is not a verb{suggest(verb, VERBS)}; use {', '.join(VERBS)}")
+    module = import_module(f"quat_ros.cli.{verb}")
+    parser = _Parser(f"{program} {verb}", description=f"{VERBS[verb]}.")
+    module.add_arguments(parser)
+    # argparse takes `-1e-5` and `-90,` for options, unless they hold a space.
+    rest = [f" {word}" if re.match(r"-\.?\d", word) else word for word in rest]
+    status: int | None = module.run(parser.parse_intermixed_args(rest))
+    return status
