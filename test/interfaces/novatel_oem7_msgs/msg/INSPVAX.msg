@@ -1,0 +1,11 @@
+std_msgs/Header header
+InertialSolutionStatus ins_status
+float64 latitude
+float64 longitude
+float64 height
+float64 roll
+float64 pitch
+float64 azimuth
+float32 roll_stdev
+float32 pitch_stdev
+float32 azimuth_stdev

@@ -1,0 +1,5 @@
+uint8 solution_mode
+bool attitude_valid
+bool heading_valid
+bool velocity_valid
+bool position_valid

@@ -1,0 +1,9 @@
+uint32 i_tow
+uint8 version
+uint8[3] reserved0
+int32 roll
+int32 pitch
+int32 heading
+uint32 acc_roll
+uint32 acc_pitch
+uint32 acc_heading

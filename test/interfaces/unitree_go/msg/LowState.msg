@@ -1,0 +1,3 @@
+uint8[2] head
+IMUState imu_state
+uint32 tick

@@ -1,0 +1,9 @@
+std_msgs/Header header
+uint16 group_fields
+uint64 timestartup
+geometry_msgs/Vector3 yawpitchroll
+geometry_msgs/Quaternion quaternion
+geometry_msgs/Vector3 angularrate
+geometry_msgs/Point position
+geometry_msgs/Vector3 velocity
+geometry_msgs/Vector3 accel
