@@ -31,7 +31,9 @@ def point_wheels_at_this_python():
     for path in PREFIX.glob("share/*/cmake/*.cmake"):
         text = old = path.read_text()
         text = re.sub(r'/opt/python/[^;"]*/numpy/_?core/include', numpy.get_include(), text)
-        text = re.sub(r'/opt/python/[^;"]*/include/python[\d.]+', sysconfig.get_path("include"), text)
+        text = re.sub(
+            r'/opt/python/[^;"]*/include/python[\d.]+', sysconfig.get_path("include"), text
+        )
         if text != old:
             path.write_text(text)
 
@@ -57,7 +59,9 @@ def build(package):
             ["cmake", "-B", "build", *(f"-D{name}={value}" for name, value in options.items())],
             ["cmake", "--build", "build", "--target", "install"],
         ):
-            done = subprocess.run(command, cwd=scratch, env=environment, capture_output=True, text=True)
+            done = subprocess.run(
+                command, cwd=scratch, env=environment, capture_output=True, text=True
+            )
             if done.returncode:
                 sys.exit(f"{done.stdout}{done.stderr}cannot generate {package.name}")
     stamp.write_text(digest)

@@ -1,0 +1,1 @@
+"""`make bench`: every figure is a ratio between contenders in one run."""
