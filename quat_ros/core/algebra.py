@@ -51,7 +51,9 @@ def length(v: Reals, xp: Backend = FLOATS, what: str = "quaternion") -> Real:
 
 def normalize(q: Reals, xp: Backend = FLOATS) -> Reals:
     x, y, z, w = q
-    norm = length(q, xp)
+    norm = xp.hypot(x, y, z, w)
+    if not xp.all((norm > _TINY) & (norm < inf)):
+        length(q, xp)  # raises
     return (x / norm, y / norm, z / norm, w / norm)
 
 
@@ -90,8 +92,11 @@ def polar(q: Reals, xp: Backend = FLOATS) -> Reals:
 def exp_vector(x: Real, y: Real, z: Real, xp: Backend = FLOATS) -> Reals:
     """Return the exponential of a quaternion with w = 0."""
     angle = xp.hypot(x, y, z)
-    factor = xp.sin(angle) / (angle + (angle == 0.0))
-    return (x * factor, y * factor, z * factor, xp.cos(angle))
+    # One tangent of the half angle gives both sine and cosine, at half their cost.
+    t = xp.tan(0.5 * angle)
+    twice_cos_squared = 2.0 / (1.0 + t * t)
+    factor = t * twice_cos_squared / (angle + (angle == 0.0))
+    return (x * factor, y * factor, z * factor, twice_cos_squared - 1.0)
 
 
 def exp(q: Reals, xp: Backend = FLOATS) -> Reals:

@@ -22,6 +22,7 @@ Reals: TypeAlias = tuple[Real, ...]  # the components of a quaternion (x, y, z, 
 class Backend:
     sin: Callable[..., Real]
     cos: Callable[..., Real]
+    tan: Callable[..., Real]
     atan2: Callable[..., Real]
     exp: Callable[..., Real]
     log: Callable[..., Real]
@@ -46,11 +47,11 @@ def _choose(condition: bool, yes: float, no: float) -> float:
 
 
 FLOATS = Backend(
-    math.sin, math.cos, math.atan2, math.exp, math.log, math.copysign,
+    math.sin, math.cos, math.tan, math.atan2, math.exp, math.log, math.copysign,
     math.hypot, _choose, bool, bool,
 )  # fmt: skip
 ARRAYS = Backend(
-    np.sin, np.cos, np.arctan2, np.exp, np.log, np.copysign,
+    np.sin, np.cos, np.tan, np.arctan2, np.exp, np.log, np.copysign,
     _array_hypot, np.where, np.any, np.all,
 )  # fmt: skip
 

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from quat_ros.core.backend import ARRAYS, FLOATS, Reals, refusal
 from quat_ros.core.errors import QuatRosError, RotationError
-from quat_ros.core.formats import NOT_FINITE, Format, parse_format
+from quat_ros.core.formats import FORMATS, NOT_FINITE, Format, parse_format
 
+_SEQUENCES = (tuple, list)
 _BLOCK = 8192  # rows at a time, so that a formula's temporaries stay in the CPU's cache
 
 
@@ -20,14 +21,16 @@ def convert(values: ArrayLike, source: str, target: str) -> Any:
     shape. Quaternions come out with unit norm. Raises `QuatRosError` for numbers that are no
     rotation, naming the row in a batch.
     """
-    reader, writer = parse_format(source), parse_format(target)
-    if isinstance(values, (list, tuple)) and values and isinstance(values[0], (float, int)):
-        try:
-            numbers = (*map(float, values),)
-        except (TypeError, ValueError):
-            pass  # the array route names the cause
-        else:
-            return writer.encode(reader.read(numbers), FLOATS)
+    try:
+        # The short way, for one rotation of plain finite floats: only those sum to such a float.
+        reader, writer = FORMATS[source], FORMATS[target]
+        one: Any = values
+        plain = type(one) in _SEQUENCES and len(one) == reader.size
+        plain = plain and type(total := sum(one, 0.0)) is float and total - total == 0.0
+    except (KeyError, TypeError, ValueError, OverflowError):
+        reader, writer, plain = parse_format(source), parse_format(target), False
+    if plain:
+        return writer.encode(reader.decode(one, FLOATS), FLOATS)
     array = _as_rows(values, reader)
     if array.ndim > 1:
         return _convert_rows(array, reader, writer)
@@ -40,7 +43,7 @@ def as_array(values: ArrayLike) -> NDArray[np.float64]:
         array = np.asarray(values)
         if array.dtype.kind != "c":
             return array.astype(np.float64, copy=False)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     raise QuatRosError(f"expected real numbers in rows of equal length, got {values!r:.80}")
 
