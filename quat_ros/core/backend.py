@@ -24,6 +24,7 @@ class Backend:
     cos: Callable[..., Real]
     tan: Callable[..., Real]
     atan2: Callable[..., Real]
+    sqrt: Callable[..., Real]
     exp: Callable[..., Real]
     log: Callable[..., Real]
     copysign: Callable[..., Real]
@@ -47,11 +48,11 @@ def _choose(condition: bool, yes: float, no: float) -> float:
 
 
 FLOATS = Backend(
-    math.sin, math.cos, math.tan, math.atan2, math.exp, math.log, math.copysign,
+    math.sin, math.cos, math.tan, math.atan2, math.sqrt, math.exp, math.log, math.copysign,
     math.hypot, _choose, bool, bool,
 )  # fmt: skip
 ARRAYS = Backend(
-    np.sin, np.cos, np.tan, np.arctan2, np.exp, np.log, np.copysign,
+    np.sin, np.cos, np.tan, np.arctan2, np.sqrt, np.exp, np.log, np.copysign,
     _array_hypot, np.where, np.any, np.all,
 )  # fmt: skip
 

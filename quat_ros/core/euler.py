@@ -66,7 +66,7 @@ class Convention:
         else:
             a, b, c, d = w - qj, qi + qk, w + qj, qk - qi
         atan2 = xp.atan2
-        ab, cd = xp.hypot(a, b), xp.hypot(c, d)
+        ab, cd = xp.sqrt(a * a + b * b), xp.sqrt(c * c + d * d)
         second = 2.0 * atan2(cd, ab)
         if xp.any(ab * cd < _SINGULAR):
             # One argument is noise. Copy the other, so that the caller's third angle cancels.

@@ -29,12 +29,15 @@ def byte_reader(
     layout: Layout, order: str, whole: bool, fallback: Callable[[bytes], Sample]
 ) -> Callable[[bytes], Sample]:
     """Return a reader of serialized messages whose quaternion is in `order`, xyzw or wxyz."""
-    sizes = [SIZES[part] for part in layout.parts]
-    starts = dict(zip(layout.parts, accumulate(sizes, initial=0), strict=False))
+    sizes, stamped = [SIZES[part] for part in layout.parts], layout.stamped
+    first = 2 if stamped else 0  # the stamp's two integers come before the doubles
+    starts = dict(zip(layout.parts, accumulate(sizes, initial=first), strict=False))
     parts = [(n, slice(at, at + SIZES[n])) for n, at in starts.items() if n != "orientation"]
     parts = parts if whole else []
     quaternion = itemgetter(*(starts["orientation"] + n for n in QUATERNION_ORDER[order]))
-    marked, stamped = layout is IMU, layout.stamped
+    marked, marker = layout is IMU, starts["orientation"] + 4  # orientation_covariance[0]
+    wanted = sum(sizes) if whole else starts["orientation"] - first + 4 + marked
+    doubles = f"{wanted}d{(sum(sizes) - wanted) * 8}x"  # the rest must be there, but is skipped
     # Messages on a topic nearly always share their encoding and frame ids. Those are parsed once,
     # into a struct that takes the stamp and the numbers of every message that repeats them.
     encoding, names, end = b"none", b"", 0
@@ -51,7 +54,7 @@ def byte_reader(
                 raise StructError
             texts.append(text.partition(b"\0")[0].decode(errors="replace"))
         skip = at + (4 - at) % 8 - (12 if stamped else 4)
-        unpack = Struct(f"{endian}4x{'iI' if stamped else ''}{skip}x{sum(sizes)}d").unpack_from
+        unpack = Struct(f"{endian}4x{'iI' if stamped else ''}{skip}x{doubles}").unpack_from
         encoding, names, end = data[:2], data[12:at], at
         frame_id = texts[0] if texts else ""
         child = texts[1] if layout.child else child
@@ -65,10 +68,8 @@ def byte_reader(
             numbers = unpack(data)
         except StructError:
             raise malformed(layout.type) from None
-        stamp = None
-        if stamped:
-            stamp, numbers = numbers[0] * 1_000_000_000 + numbers[1], numbers[2:]
-        absent = marked and numbers[4] == -1.0
+        stamp = numbers[0] * 1_000_000_000 + numbers[1] if stamped else None
+        absent = marked and numbers[marker] == -1.0
         sample = Sample(None if absent else quaternion(numbers), stamp, frame_id, child)
         for name, where in parts:
             setattr(sample, name, numbers[where])

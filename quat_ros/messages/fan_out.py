@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from quat_ros.core.errors import Rejected
 from quat_ros.messages.outputs import Output
 from quat_ros.pipeline.result import Result
 
@@ -10,7 +11,10 @@ Writer = Callable[[Result], Any]
 Sink = Callable[[Any], object]
 
 
-def fan_out(routes: Iterable[tuple[Output, Writer, Sink]]) -> Callable[[Result], None]:
+def fan_out(
+    routes: Iterable[tuple[Output, Writer, Sink]], refusals: tuple[type[Exception], ...] = ()
+) -> Callable[[Result], None]:
+    """Return a stream's `emit`. A sink that raises one of `refusals` costs only that sample."""
     routes = list(routes)
     always = [(write, sink) for output, write, sink in routes if output.name != "gimbal_lock"]
     with_lock = [(write, sink) for _, write, sink in routes]
@@ -24,7 +28,10 @@ def fan_out(routes: Iterable[tuple[Output, Writer, Sink]]) -> Callable[[Result],
             due = vectors_alone
         elif (state == "locked") is not was_locked:
             was_locked, due = state == "locked", with_lock
-        for write, sink in due:
-            sink(write(result))
+        try:
+            for write, sink in due:
+                sink(write(result))
+        except refusals as error:
+            raise Rejected("publish_failed", f"the middleware refused it: {error}") from None
 
     return emit

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import degrees
+from operator import attrgetter
 
 from quat_ros.core.axis_angle import to_axis_angle, to_rotvec
 from quat_ros.core.backend import Reals
@@ -66,8 +67,7 @@ def _corner(c: Reals | None) -> Reals:
     return (0.0,) * 9 if c is None or c[0] == -1.0 else (*c[21:24], *c[27:30], *c[33:36])
 
 
-def _q(result: Result) -> Reals:
-    return result.sample.orientation or ()
+_q: Callable[[Result], Reals] = attrgetter("sample.orientation")
 
 
 def _vector(name: str, numbers: Callable[[Result], Reals]) -> Output:
@@ -78,7 +78,7 @@ _FIXED = {
     output.name: output
     for output in (
         _whole("quaternion", QUATERNION, _q),
-        _vector("euler", lambda r: r.euler or ()),
+        _vector("euler", attrgetter("euler")),
         _vector("euler_deg", lambda r: tuple(map(degrees, r.euler or ()))),
         _vector("rotvec", lambda r: to_rotvec(_q(r))),
         Output("gimbal_lock", "std_msgs/msg/Bool", (("data", 1),),

@@ -60,7 +60,9 @@ class Inputs:
         now = time.monotonic()
         self._listen_to_tf()
         self._streams.release()
-        if (reading := self._node.get_clock().now().nanoseconds) != self._clock_reading:
+        clock = self._node.get_clock()
+        reading = clock.now().nanoseconds if clock.ros_time_is_active else 0
+        if reading != self._clock_reading:
             self._clock_reading, self._clock_moved = reading, now
         paused = reading > 0 and now - self._clock_moved > _PAUSE
         for name, monitor in self.monitors.items():

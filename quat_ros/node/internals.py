@@ -44,6 +44,11 @@ def taker(subscription: Any) -> Callable[[], tuple[bytes, dict[str, Any]] | None
     return partial(subscription.handle.take_message, subscription.msg_type, True)
 
 
+def count_publishers(node: Any, full_name: str) -> int:
+    """Do as `Node.count_publishers`, without validating the name anew each time."""
+    return int(node.handle.get_count_publishers(full_name))
+
+
 def sequence_number(info: dict[str, Any] | None) -> int | None:
     """Return the publisher's own count of a message. Humble and some middlewares give none."""
     return info.get("publication_sequence_number") if info else None

@@ -5,14 +5,13 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.qos_overriding_options import QoSOverridingOptions, QoSPolicyKind
 
-from quat_ros.core.errors import Rejected, SettingError
+from quat_ros.core.errors import SettingError
 from quat_ros.messages.cdr import byte_writer
 from quat_ros.messages.fan_out import fan_out
 from quat_ros.messages.introspection import load_type
 from quat_ros.messages.objects import object_writer
 from quat_ros.messages.outputs import Output, outputs_of, topic_of
 from quat_ros.node.internals import RclError, byte_sink
-from quat_ros.pipeline.result import Result
 from quat_ros.pipeline.stream import Stream
 
 _OVERRIDABLE = ("HISTORY", "DEPTH", "RELIABILITY", "DURABILITY", "DEADLINE", "LIFESPAN")
@@ -53,15 +52,7 @@ class Outlets:
                 routes.append((output, byte_writer(output), byte_sink(publisher)))
             else:
                 routes.append((output, object_writer(output), publisher.publish))
-        send = fan_out(routes)
-
-        def emit(result: Result) -> None:
-            try:
-                send(result)
-            except RclError as error:
-                raise Rejected("publish_failed", f"the middleware refused it: {error}") from None
-
-        self._stream.emit = emit
+        self._stream.emit = fan_out(routes, refusals=(RclError,))
 
     def _create(self, output: Output) -> Any:
         settings = self._stream.settings

@@ -15,13 +15,13 @@ from quat_ros.messages.cdr import byte_reader, malformed
 from quat_ros.messages.fields import under
 from quat_ros.messages.introspection import load_type
 from quat_ros.node.discovery import Plan, choose_type, is_reliable, make_plan
-from quat_ros.node.internals import RclError
+from quat_ros.node.internals import RclError, count_publishers
 from quat_ros.node.link import Link
 from quat_ros.pipeline.monitor import Supply
 from quat_ros.pipeline.sample import Sample
 from quat_ros.pipeline.stream import Reader, Stream
 
-SURVEY_PERIOD = 0.5  # seconds; a change in the number of publishers brings a survey forward
+SURVEY_PERIOD = 1.0  # seconds; a change in the number of publishers brings a survey forward
 
 
 def reader_of_bytes(binding: Binding, stream: Stream) -> Reader:
@@ -66,7 +66,7 @@ class Source:
             self._follow(settings["input.type"], [])
 
     def poll(self, now: float) -> None:
-        count = self._node.count_publishers(self.topic)
+        count = count_publishers(self._node, self.topic)
         if count != self._counted or now >= self._next_survey:
             self._counted, self._next_survey = count, now + SURVEY_PERIOD
             try:

@@ -8,7 +8,6 @@ each to the main thread, so every callback runs on one thread and nothing needs 
 
 import time
 from collections.abc import Callable
-from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any
 
@@ -16,10 +15,9 @@ from rclpy.executors import ExternalShutdownException, ShutdownException, Single
 
 from quat_ros.node import internals
 from quat_ros.node.inputs import TICK, Inputs
-from quat_ros.node.link import Link
 
-BATCH = 32  # messages from one subscription before the others get their turn
-_BUSY = 0.000_1  # seconds; after a shorter wait than this, more messages are likely queued
+_TURN = range(32)  # messages from one subscription before the others get theirs
+_QUIET_NS = 20_000_000  # after so long without a message, the flow counts as stopped
 
 
 def spin(node: Any, inputs: Inputs, tick: Callable[[], None], stop: Event) -> None:
@@ -29,11 +27,11 @@ def spin(node: Any, inputs: Inputs, tick: Callable[[], None], stop: Event) -> No
     executor.add_node(node)
     try:
         while not stop.is_set():
-            tick()  # the only place where subscriptions change
-            until = time.monotonic() + TICK
             if fast:
-                _serve(node, inputs.links, executor, until)
+                _serve(node, inputs, tick, stop, executor)
             else:
+                tick()
+                until = time.monotonic() + TICK
                 while (left := until - time.monotonic()) > 0.0:
                     executor.spin_once(left)
     finally:
@@ -46,7 +44,7 @@ class _Watcher(SingleThreadedExecutor):  # type: ignore[misc]
     def __init__(self, node: Any) -> None:
         super().__init__(context=node.context)
         self.bell = node.create_guard_condition(lambda: None)
-        self._jobs: SimpleQueue[Any] = SimpleQueue()
+        self.jobs: list[Any] = []  # at most one
         self._done, self._closing = Event(), False
         self._thread = Thread(target=self._watch, daemon=True)
         self._thread.start()
@@ -56,14 +54,13 @@ class _Watcher(SingleThreadedExecutor):  # type: ignore[misc]
         return not ours and bool(super().can_execute(entity))
 
     def run_job(self) -> None:
-        if not self._jobs.empty():
-            job = self._jobs.get()
-            if not isinstance(job, Exception):
-                job()
-                job = job.exception()
-            self._done.set()
-            if job:
-                raise job
+        job = self.jobs.pop()
+        if isinstance(job, Exception):
+            raise job
+        job()
+        self._done.set()
+        if error := job.exception():
+            raise error
 
     def shutdown(self) -> None:
         self._closing = True
@@ -81,32 +78,43 @@ class _Watcher(SingleThreadedExecutor):  # type: ignore[misc]
                 job = error
             self._done.clear()
             if not self._closing:
-                self._jobs.put(job)
+                self.jobs.append(job)
                 self.bell.handle.trigger_guard_condition()
                 self._done.wait()
 
 
-def _serve(node: Any, links: list[Link], watcher: _Watcher, until: float) -> None:
-    """Pass messages on for one tick."""
-    bell, run_job = watcher.bell.handle, watcher.run_job
-    wait_set, now = internals.wait_set(node, len(links)), time.monotonic
+def _serve(
+    node: Any, inputs: Inputs, tick: Callable[[], None], stop: Event, watcher: _Watcher
+) -> None:
+    """Pass messages on until `stop` is set, or a tick changes the subscriptions."""
+    links, jobs, now = inputs.links, watcher.jobs, time.monotonic_ns
+    wait_set = internals.wait_set(node, len(links))
     handles = [link.subscription.handle for link in links]
     by_pointer = {handle.pointer: link for handle, link in zip(handles, links, strict=True)}
-    with wait_set:
-        while (start := now()) < until:
-            wait_set.clear_entities()
-            for handle in handles:
-                wait_set.add_subscription(handle)
-            wait_set.add_guard_condition(bell)
-            wait_set.wait(int((until - start) * 1e9))
-            # Asking an empty queue for a message costs as much as taking one.
-            turn = range(BATCH if now() - start < _BUSY else 1)
-            for pointer in wait_set.get_ready_entities("subscription"):
-                link = by_pointer[pointer]
-                for _ in turn:
-                    if not (taken := link.take()):
-                        break
-                    data, link.info = taken
-                    link.receive(data)
-            run_job()
-    wait_set.destroy_when_not_in_use()
+    ready: list[int] = []
+    next_tick = 0
+    while True:
+        if now() >= next_tick:
+            tick()
+            if stop.is_set() or inputs.links != links:
+                return
+            next_tick = now() + round(TICK * 1e9)
+        wait_set.clear_entities()
+        for handle in handles:
+            wait_set.add_subscription(handle)
+        if ready:
+            # While messages flow they wake the loop often enough, and the bell would only add cost.
+            wait_set.wait(_QUIET_NS)
+        else:
+            wait_set.add_guard_condition(watcher.bell.handle)
+            wait_set.wait(max(next_tick - now(), 0))
+        ready = wait_set.get_ready_entities("subscription")
+        for pointer in ready:
+            link = by_pointer[pointer]
+            for _ in _TURN:
+                if not (taken := link.take()):
+                    break
+                data, link.info = taken
+                link.receive(data)
+        if jobs:
+            watcher.run_job()

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from math import hypot, inf
+from math import hypot, inf, sqrt
 from typing import Any
 
 from quat_ros.core.algebra import IDENTITY, multiply
@@ -124,7 +124,8 @@ class Stream:
             health.concerns["device"] = sample.warning
         if q := sample.orientation:
             x, y, z, w = q
-            norm = hypot(x, y, z, w)
+            if (norm := sqrt(x * x + y * y + z * z + w * w)) == inf:
+                norm = hypot(x, y, z, w)  # slower, but it does not overflow
             if MIN_NORM <= norm < inf:
                 if (error := abs(norm - 1.0)) > health.max_norm_error:
                     health.max_norm_error = error
