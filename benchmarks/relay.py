@@ -6,6 +6,7 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import Imu
 
 from quat_ros.node import internals
+from quat_ros.node.threads import calm_timer_thread
 
 HEADER = 28  # bytes, with the frame id that the load uses
 
@@ -17,6 +18,7 @@ def main() -> None:
     angles = internals.byte_sink(node.create_publisher(Vector3Stamped, "~/euler", 200))
     subscription = node.create_subscription(Imu, "imu", lambda data: None, 200, raw=True)
     take, wait_set = internals.taker(subscription), internals.wait_set(node, 1)
+    calm_timer_thread()
     while True:
         wait_set.clear_entities()
         wait_set.add_subscription(subscription.handle)

@@ -15,6 +15,7 @@ from rclpy.executors import ExternalShutdownException, ShutdownException, Single
 
 from quat_ros.node import internals
 from quat_ros.node.inputs import TICK, Inputs
+from quat_ros.node.threads import calm_timer_thread
 
 _TURN = range(32)  # messages from one subscription before the others get theirs
 _QUIET_NS = 20_000_000  # after so long without a message, the flow counts as stopped
@@ -25,6 +26,8 @@ def spin(node: Any, inputs: Inputs, tick: Callable[[], None], stop: Event) -> No
     fast = internals.CAN_WAIT and inputs.fast
     executor = _Watcher(node) if fast else SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
+    if fast:
+        calm_timer_thread()
     try:
         while not stop.is_set():
             if fast:

@@ -1,6 +1,7 @@
 """What a stream records as it works. `Monitor` turns it into words, away from the samples' path."""
 
 from collections import Counter
+from dataclasses import dataclass, field
 from math import inf
 
 from quat_ros.core.backend import Reals
@@ -9,25 +10,28 @@ from quat_ros.core.errors import Rejected
 MAX_CAUSES = 100  # plugins choose causes, and must not be able to fill the memory with them
 
 
+@dataclass(slots=True)
 class Health:
     """received = published + rejected + waiting, between any two samples."""
 
-    def __init__(self) -> None:
-        self.received = self.published = self.waiting = 0
-        self.vectors_only = 0  # of the rejected: republished without an orientation
-        self.sign_flips = self.restarts = 0
-        self.rejected: Counter[str] = Counter()
-        self.reasons: dict[str, str] = {}  # the latest text of each cause
-        self.max_norm_error = 0.0
-        self.gimbal_state = "ok"
-        self.margin: float | None = None
-        self.orientation: Reals | None = None
-        # A reader takes and clears the rest.
-        self.least_margin = inf
-        self.closest: tuple[float, str, Reals] | None = None  # margin, state and orientation
-        self.concerns: dict[str, str] = {}  # warnings that hold while they recur, by kind
-        self.notes: list[str] = []  # warnings that are given once
-        self._noted: set[str] = set()
+    received: int = 0
+    published: int = 0
+    waiting: int = 0
+    rejected: Counter[str] = field(default_factory=Counter)
+    reasons: dict[str, str] = field(default_factory=dict)  # the latest text of each cause
+    vectors_only: int = 0  # of the rejected: republished without an orientation
+    sign_flips: int = 0
+    restarts: int = 0
+    max_norm_error: float = 0.0
+    gimbal_state: str = "ok"
+    margin: float | None = None
+    orientation: Reals | None = None
+    # A reader takes and clears the next four.
+    least_margin: float = inf
+    closest: tuple[float, str, Reals] | None = None  # margin, state and orientation
+    concerns: dict[str, str] = field(default_factory=dict)  # warnings that hold while they recur
+    notes: list[str] = field(default_factory=list)  # warnings that are given once
+    _noted: set[str] = field(default_factory=set)
 
     def reject(self, error: Rejected) -> None:
         cause = str(error.cause)

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from math import hypot, inf, sqrt
 from typing import Any
 
 from quat_ros.core.algebra import IDENTITY, multiply
@@ -10,6 +9,7 @@ from quat_ros.core.backend import Reals
 from quat_ros.core.errors import QuatRosError, Rejected
 from quat_ros.pipeline.angles import Angles
 from quat_ros.pipeline.chain import Chain
+from quat_ros.pipeline.checks import check
 from quat_ros.pipeline.frame_graph import FrameGraph
 from quat_ros.pipeline.frame_ids import FrameIds
 from quat_ros.pipeline.frames import Frames
@@ -23,8 +23,6 @@ from quat_ros.pipeline.track import Track, Unavailable
 Clock = Callable[[], int]  # nanoseconds
 Reader = Callable[[Any], Sample]  # may raise `Rejected`
 
-MIN_NORM = 1e-6
-NORM_WARNING = 0.01
 _WHOLE_OUTPUTS = {"pose", "imu", "message", "tf"}
 
 
@@ -77,7 +75,9 @@ class Stream:
         health.received += 1
         try:
             sample = read(message)
-            missing = self._check(sample)
+            missing = check(sample, health, self._clock, self._inverted)
+            if missing and (not self._passes_vectors or sample.linear_acceleration is None):
+                raise missing
             if self._waits or self._waiting:
                 self._enqueue(sample, missing)
             else:
@@ -109,44 +109,6 @@ class Stream:
             raise QuatRosError("there is no valid sample to zero yet")
         q, right, other = self._latest
         return self._frames.tare(multiply(q, right), other, heading_only)
-
-    def _check(self, sample: Sample) -> Rejected | None:
-        """Stamp and normalize. Return why the orientation is missing, if the vectors go on."""
-        stamp, health = sample.stamp_ns, self.health
-        if stamp is None:
-            stamp = sample.stamp_ns = self._clock()
-        elif not -STAMP_LIMIT_NS <= stamp < STAMP_LIMIT_NS:
-            raise Rejected(
-                "bad_stamp", f"the stamp {stamp / 1e9:g} s is too large; see input.stamp"
-            )
-        sample.time_ns = stamp or self._clock()
-        if sample.warning:
-            health.concerns["device"] = sample.warning
-        if q := sample.orientation:
-            x, y, z, w = q
-            if (norm := sqrt(x * x + y * y + z * z + w * w)) == inf:
-                norm = hypot(x, y, z, w)  # slower, but it does not overflow
-            if MIN_NORM <= norm < inf:
-                if (error := abs(norm - 1.0)) > health.max_norm_error:
-                    health.max_norm_error = error
-                if error > NORM_WARNING:
-                    health.concerns["norm"] = (
-                        f"the quaternion's norm is {norm:.4g}, so it was normalized; check the"
-                        " driver, input.field and input.scale"
-                    )
-                size = -norm if self._inverted else norm
-                sample.orientation = (x / size, y / size, z / size, w / norm)
-                return None
-            if norm < MIN_NORM:
-                missing = Rejected("zero_norm", "the quaternion is zero; has the sensor started?")
-            else:
-                missing = Rejected("not_finite", "the quaternion holds NaN or infinity")
-        else:
-            missing = Rejected("no_orientation", "the message marks its orientation as absent")
-        if not self._passes_vectors or sample.linear_acceleration is None:
-            raise missing
-        sample.orientation = None
-        return missing
 
     def _enqueue(self, sample: Sample, missing: Rejected | None) -> None:
         newest = self._waiting[-1][1].time_ns if self._waiting else self._newest_ns
