@@ -66,6 +66,8 @@ def find(path: str, message: Any) -> Found:
 def numbers_at(paths: str, message: Any) -> Numbers:
     """Compile paths, separated by spaces or commas, into one getter of floats."""
     parts = [_numbers(path, find(path, message)) for path in paths.replace(",", " ").split()]
+    if not parts:
+        raise QuatRosError("it holds no path")
     if len(parts) == 1:
         return parts[0]
     sizes, getters = [part.size for part in parts], [part.get for part in parts]

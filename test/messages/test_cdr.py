@@ -1,0 +1,125 @@
+"""The byte route against the plain one, with rosbags and rclpy as the serializers."""
+
+from dataclasses import astuple
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from quat_ros import Rejected, Sample
+from quat_ros.messages.binding import Binder
+from quat_ros.messages.cdr import byte_reader, byte_writer
+from quat_ros.messages.layouts import IMU, LAYOUTS
+from quat_ros.messages.objects import object_writer
+from quat_ros.messages.outputs import outputs_of
+from quat_ros.pipeline.sample import SIZES
+from quat_ros.pipeline.streams import Streams
+from quat_ros.pipeline.table import OUTPUT_NAMES
+from support.messages import bag_message, imu, ros_type, typestore
+
+each_layout = pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
+names = st.text(st.characters(blacklist_categories=["Cs"], blacklist_characters="\0"), max_size=20)
+stamps = st.integers(-(2**31) * 10**9, 2**31 * 10**9 - 1)
+quick = settings(max_examples=15)
+
+
+def numbers(element):
+    return st.lists(element | st.just(-1.0), min_size=85, max_size=85)
+
+
+def filled(layout, values, stamp, frame, child):
+    fields, values = {}, iter(values)
+    for part, path in layout.parts.items():
+        chunk = [next(values) for _ in range(SIZES[part])]
+        fields |= (
+            dict(zip("xyzw", chunk, strict=True))
+            if " " in path
+            else {path.replace(".", "__"): chunk}
+        )
+    fields |= {"stamp": stamp, "frame": frame} if layout.stamped else {}
+    return bag_message(layout.type, **fields, **({"child_frame_id": child} if layout.child else {}))
+
+
+def serialized(message, little_endian=True):
+    return bytes(
+        typestore().serialize_cdr(message, message.__msgtype__, little_endian=little_endian)
+    )
+
+
+def plain_reader(example, order="xyzw", whole=True):
+    return Binder(Streams({"input.format": order}, whole=whole)).bind("default", example).read
+
+
+def unsupported(data):
+    raise Rejected("fallback", "")
+
+
+@each_layout
+@quick
+@given(numbers(st.floats()), stamps, names, st.sampled_from(["xyzw", "wxyz"]), st.booleans())
+def test_both_routes_read_the_same_for_every_frame_length_and_byte_order(
+    layout, values, stamp, name, order, whole
+):
+    fast = byte_reader(layout, order, whole, unsupported)
+    plain = plain_reader(bag_message(layout.type), order, whole)
+    for length in range(18):
+        message = filled(layout, values, stamp, "f" * length + name, "c" * (length // 2))
+        for little_endian in (True, True, False):
+            assert repr(fast(serialized(message, little_endian))) == repr(plain(message))
+
+
+@each_layout
+@quick
+@given(numbers(st.floats(-9, 9)), stamps, names)
+def test_both_routes_write_the_same_messages(layout, values, stamp, name):
+    deserialize = pytest.importorskip("rclpy.serialization").deserialize_message
+    ros_type("tf2_msgs/TFMessage")
+    output = {"topics": OUTPUT_NAMES, "tf_parent": "p", "tf_child": "c" + name}
+    stream, results = Streams({"output": output, "input.world": "ned"})["default"], []
+    stream.emit = results.append
+    read = byte_reader(layout, "xyzw", True, unsupported)
+    for length in range(9):
+        message = filled(layout, values, stamp, "f" * length + name, "c" * (length // 2))
+        stream.accept(read, serialized(message))
+    for output in outputs_of(stream.settings, layout.type):
+        fast, plain = byte_writer(output), object_writer(output)
+        for result in results:
+            if result.euler or output.takes_vectors_alone:
+                assert deserialize(fast(result), ros_type(output.type)) == plain(result)
+                typestore().deserialize_cdr(fast(result), output.type)
+
+
+@each_layout
+@pytest.mark.parametrize("whole", [True, False])
+def test_every_truncation_is_rejected(layout, whole):
+    data = serialized(filled(layout, [0.5] * 85, 1, "frame", "child"))
+    read = byte_reader(layout, "xyzw", whole, unsupported)
+    good = read(data)
+    for length in range(len(data)):
+        with pytest.raises(Rejected):
+            read(data[:length])
+        assert read(data) == good
+
+
+@each_layout
+@given(st.lists(st.tuples(st.integers(0, 40), st.integers(0, 255)), min_size=1, max_size=4))
+def test_a_damaged_buffer_is_rejected_or_read_as_a_fresh_reader_would(layout, damage):
+    data = serialized(filled(layout, [0.5] * 85, 1, "frame", "child"))
+    damaged = bytearray(data)
+    for at, value in damage:
+        damaged[at % len(data)] = value
+    used, fresh = (byte_reader(layout, "xyzw", True, unsupported) for _ in range(2))
+    good, outcomes = used(data), []
+    for read in (used, fresh):
+        try:
+            outcomes.append(repr(astuple(read(bytes(damaged)))))
+        except Rejected as error:
+            outcomes.append(error.cause)
+    assert outcomes[0] == outcomes[1]
+    assert used(data) == good
+
+
+def test_another_encoding_takes_the_plain_route():
+    data = b"\x00\x07" + serialized(imu((0, 0, 0, 1), make=bag_message))[2:]
+    read = byte_reader(IMU, "xyzw", True, lambda raw: Sample(None, len(raw)))
+    assert read(data).stamp_ns == len(data)

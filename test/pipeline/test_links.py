@@ -1,0 +1,54 @@
+import pytest
+
+from quat_ros import QuatRosError
+from support.rig import Rig
+from support.rotations import assert_same, rpy
+
+
+def linked(kind, **more):
+    return Rig({"streams": ["a", "b"], f"b.frames.{kind}": "a", **more})
+
+
+def test_a_gimbal_is_composed_on_its_parent_at_its_own_stamp():
+    rig = linked("parent", a={"output.world": "ned"}, b={"input": {"world": "frd", "body": "frd"}})
+    rig.send(rpy(0, 0, 0), 0.0, "a")
+    assert rig.send(rpy(0, -30, 10), 0.075, "b") is None
+    result = rig.send(rpy(0, 0, 40), 0.1, "a")
+    assert result.stream == "b"
+    assert_same(result.sample.orientation, rpy(0, 30, 20))
+
+
+def test_a_trailer_is_measured_against_its_tractor():
+    rig = linked("relative_to")
+    rig.send(rpy(0, 0, 170), 0, "a")
+    assert_same(rig.send(rpy(5, 0, -170), 0, "b").sample.orientation, rpy(5, 0, 20))
+
+
+def test_links_chain():
+    rig = Rig({"streams": ["c", "b", "a"], "b.frames.parent": "a", "c.frames.parent": "b"})
+    for name in "cba":
+        result = rig.send(rpy(0, 0, 10), 0, name)
+    assert result.stream == "c"
+    assert_same(result.sample.orientation, rpy(0, 0, 30))
+
+
+def test_a_reference_that_is_too_old_or_never_comes_is_a_counted_rejection():
+    rig = linked("parent")
+    for seconds, name in ((0, "a"), (0.5, "b"), (1, "a"), (1.01, "b")):
+        rig.send(rpy(0, 0, 0), seconds, name)
+    rig.advance(1.1)
+    health = rig.health("b")
+    assert health.rejected == {"stale_reference": 1, "no_reference": 1}
+    assert "frames.max_age" in health.reasons["stale_reference"]
+    assert "the stream a ends 0.010 s before" in health.reasons["no_reference"]
+
+
+@pytest.mark.parametrize(("kind", "zero"), [("relative_to", (0, 0, 0)), ("parent", (3, 0, 50))])
+def test_a_tare_zeroes_the_joint(kind, zero):
+    rig = linked(kind)
+    with pytest.raises(QuatRosError, match="no valid sample"):
+        rig.streams["b"].tare(heading_only=False)
+    rig.send(rpy(3, 0, 50), 0, "a")
+    rig.send(rpy(10, 20, 30), 0, "b")
+    rig.streams.change({"b.frames.offset": rig.streams["b"].tare(heading_only=False)})
+    assert_same(rig.send(rpy(10, 20, 30), 0, "b").sample.orientation, rpy(*zero), 1e-9)
