@@ -46,6 +46,13 @@ class Reading:
     def fits(self) -> bool:
         return self.mismatch < MAX_MISMATCH and (self.up is None or self.up.on_axis)
 
+    def rivals(self, best: "Reading") -> bool:
+        # A sensor on its side that mostly yaws has a twin reading, in a world whose z is level.
+        # Such worlds are rare, so the twin has to come closer to stay in the running.
+        if self.up and best.up and best.up.axis[1] == "z" != self.up.axis[1]:
+            return self.mismatch < 1.5 * best.mismatch + 0.02
+        return self.mismatch < 2.0 * best.mismatch + 0.05
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -62,7 +69,7 @@ class Evidence:
     def fitting(self) -> list[Reading]:
         """The readings that the data cannot tell from the best one."""
         fits = sorted((r for r in self.readings if r.fits), key=lambda r: r.mismatch)
-        return [r for r in fits if r.mismatch < 2.0 * fits[0].mismatch + 0.05]
+        return [r for r in fits if r.rivals(fits[0])]
 
 
 def weigh(
