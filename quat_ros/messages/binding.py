@@ -28,7 +28,7 @@ class Binding:
 
 
 def _accept(plugin: Any) -> Adapter:
-    adapter = plugin() if isinstance(plugin, type) else plugin
+    adapter = plugin() if isinstance(plugin, type) and issubclass(plugin, Adapter) else plugin
     if not isinstance(adapter, Adapter):
         raise TypeError("it is not a quat_ros.Adapter")
     if isinstance(adapter.types, str):

@@ -6,7 +6,13 @@ import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
+from importlib.util import find_spec
+from itertools import count
 from pathlib import Path
+
+import pytest
+
+_TURNS = count()
 
 
 def executable(name):
@@ -20,12 +26,6 @@ def run(*command, **options):
     return subprocess.run(
         list(map(str, command)), capture_output=True, text=True, timeout=600, **options
     )
-
-
-def other_python_environment(environment):
-    """The ROS wheels' start-up hook leaves marks that would mislead another Python."""
-    stale = ("LD_LIBRARY_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE", "PYTHONPATH")
-    return {name: value for name, value in environment.items() if name not in stale}
 
 
 @contextmanager
@@ -46,4 +46,17 @@ def private_domain():
     raise RuntimeError("every ROS domain for tests is in use")
 
 
-_TURNS = iter(range(10**9))
+def pip(command, *words):
+    """Run pip with the build tools that are here, and no network."""
+    for tool in ("pip", "wheel"):
+        if not find_spec(tool):
+            pytest.skip(f"{tool} is not installed")
+    offline = ("--no-deps", "--no-index", "--no-build-isolation")
+    done = run(sys.executable, "-m", "pip", command, *offline, *words)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def with_path(folder, environment):
+    """Return an environment whose Python looks in a folder first."""
+    paths = [str(folder), environment.get("PYTHONPATH")]
+    return {**environment, "PYTHONPATH": os.pathsep.join(filter(None, paths))}

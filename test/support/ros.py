@@ -3,6 +3,7 @@
 import os
 import subprocess
 import time
+from types import SimpleNamespace
 
 import rclpy
 import yaml
@@ -79,6 +80,15 @@ class Ros:
     def spawn(self, *command, **options):
         self.processes.append(subprocess.Popen(command, env=self.environment, **options))
         return self.processes[-1]
+
+    def verb(self, *words, meanwhile=None):
+        """Run `quat_ros VERB` to its end, and return its exit status, output and errors."""
+        paths = [self.folder / name for name in ("verb.out", "verb.err")]
+        with paths[0].open("w") as out, paths[1].open("w") as err:
+            process = self.spawn(executable("quat_ros"), *words, stdout=out, stderr=err)
+        self.wait(lambda: process.poll() is not None, meanwhile)
+        out, err = (path.read_text() for path in paths)
+        return SimpleNamespace(status=process.returncode, out=out, err=err)
 
     def bridge(self, settings=None, *arguments, name="/quat_bridge", file=None):
         """Start the executable. Unless `file` is given, `input.topic` defaults to /imu."""

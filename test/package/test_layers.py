@@ -1,0 +1,39 @@
+"""Each layer imports only those before it, and only the libraries that it may."""
+
+import ast
+import sys
+
+import pytest
+
+from support.data import ROOT
+from support.processes import run
+
+LAYERS = ["core", "pipeline", "messages", "node", "cli"]
+
+
+def imports(layer):
+    for path in (ROOT / "quat_ros" / layer).glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import"
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_before_it(layer):
+    used = {name.split(".")[1] for name in imports(layer) if name.startswith("quat_ros.")}
+    assert layer in used and used <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+@pytest.mark.parametrize("layer", ["core", "pipeline", "messages"])
+def test_the_lower_layers_need_numpy_alone(layer):
+    used = {name.split(".")[0] for name in imports(layer)} - sys.stdlib_module_names
+    assert used <= {"numpy", "quat_ros"}
+
+
+def test_importing_the_package_and_the_command_line_loads_nothing_heavy():
+    code = "import sys, quat_ros.cli.main; print(*sys.modules)"
+    loaded = set(run(sys.executable, "-c", code, check=True).stdout.split())
+    assert not loaded & {"rclpy", "rosbags", "matplotlib", "rich", "tf2_msgs", "quat_ros.node"}
