@@ -4,6 +4,6 @@
     input:
       topic: /fmu/out/vehicle_attitude
       preset: px4_attitude  # wxyz, FRD in NED, microseconds. The type alone would pick it too.
-      frame_id: base_link   # PX4's messages have no header
     output:
+      frame_id: base_link   # PX4's messages have no header
       topics: [quaternion, euler_deg, heading_deg, gimbal_lock, imu]

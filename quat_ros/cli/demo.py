@@ -14,7 +14,7 @@ from quat_ros.cli import options
 from quat_ros.core.errors import QuatRosError
 
 _SETTINGS = (
-    "input.topic:=imu_ned", "input.world:=ned", "input.body:=frd",
+    "input.topic:=imu_ned", "input.world:=ned", "input.body:=frd", "input.timeout:=0",
     "output.topics:=[quaternion, euler_deg, gimbal_lock]",
 )  # fmt: skip
 _START_LIMIT = 60.0  # seconds for the node to start and be discovered

@@ -20,7 +20,7 @@ LEVEL = rpy(0, 0, 0)
 OUT = "/quat_bridge/quaternion"
 
 FLOOD = """
-import rclpy, time
+import contextlib, rclpy, time
 from rclpy.serialization import serialize_message
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import Imu
@@ -28,7 +28,8 @@ rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
 publisher = rclpy.create_node("flood").create_publisher(Imu, "/flood", 200)
 data, end = serialize_message(Imu()), time.monotonic() + 120
 while time.monotonic() < end:
-    publisher.publish(data)
+    with contextlib.suppress(RuntimeError):  # a reliable writer times out on a full history
+        publisher.publish(data)
 """
 CONSUMER = """
 import rclpy

@@ -1,4 +1,4 @@
-"""Sensor, bridge and consumer on three hosts: network namespaces joined by a switch of their own."""
+"""Sensor, bridge and consumer on three hosts: network namespaces, joined by their own switch."""
 
 import os
 import shutil
@@ -46,7 +46,15 @@ def test_samples_cross_a_network(hosts, tmp_path):
     def on(role, *command):
         return ["ip", "netns", "exec", hosts[role], *command]
 
-    settings = ["--ros-args", "-p", "input.topic:=/imu_ned", "-p", "input.world:=ned", "-p", "input.body:=frd"]
+    settings = [
+        "--ros-args",
+        "-p",
+        "input.topic:=/imu_ned",
+        "-p",
+        "input.world:=ned",
+        "-p",
+        "input.body:=frd",
+    ]
     with ExitStack() as stack:
         for command in (
             on("sensor", executable("quat_demo_sensor")),

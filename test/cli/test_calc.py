@@ -1,0 +1,71 @@
+import pytest
+
+from support.rotations import assert_same, rpy
+
+
+def rows(text):
+    return {line[:16].strip(): line[16:] for line in text.splitlines()}
+
+
+def numbers(text):
+    return [float(word) for word in text.split()]
+
+
+def test_one_literal_is_shown_in_every_common_format_with_both_solutions(cli):
+    shown = rows(cli("calc", "rpy_deg 10 20 30").out)
+    assert_same(numbers(shown["xyzw"]), rpy(10, 20, 30), 1e-5)
+    assert numbers(shown["ypr_deg"]) == [30, 20, 10]
+    assert numbers(shown["heading_deg"]) == [60]
+    assert numbers(shown["first solution"]) == [10, 20, 30]
+    assert numbers(shown["second solution"]) == [-170, 160, -150]
+    assert shown["gimbal margin"].split() == ["70.000000", "ok"]
+    assert {"wxyz", "rpy", "axis_angle_deg", "rotvec", "gibbs", "matrix"} < shown.keys()
+
+
+def test_lock_names_the_angles_and_another_convention_is_clear_of_it(cli):
+    assert "roll and yaw are not separate" in cli("calc", "rpy_deg 0 90 0").out
+    assert "near lock" in cli("calc", "rpy_deg 0 87 0").out
+    assert cli("calc", "rpy_deg 0 90 0", "--euler", "rzxy").out.endswith("90.000000  ok\n")
+
+
+def test_a_half_turn_has_no_gibbs_vector_but_everything_else(cli):
+    shown = rows(cli("calc", "xyzw 1 0 0 0").out)
+    assert "none" in shown["gibbs"]
+    assert numbers(shown["axis_angle_deg"]) == [1, 0, 0, 180]
+
+
+def test_literals_are_multiplied_in_the_order_written(cli):
+    out = cli("calc", "yaw_deg 90", "rpy_deg 90 0 0", "--to", "xyzw").out
+    assert out == "0.5 0.5 0.5 0.5\n"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["rpy_deg", "-10", "20", "-3e1"],
+        ["RPY_DEG", "-10,", "20,", "-30"],
+        ["rpy_deg [-10, 20, -30]"],
+        ["rpy_deg", "(-10.,20,-30)"],
+        ["rpy_deg −10 20 −30"],
+    ],
+)
+def test_numbers_are_taken_as_people_paste_them(cli, words):
+    assert numbers(cli("calc", *words, "--to", "rpy_deg").out) == pytest.approx([-10, 20, -30])
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["xyzw 0 0 0 0"], "zero"),
+        (["xyzw 0 0 1"], "takes 4 numbers"),
+        (["rpy nan 0 0"], "not finite"),
+        (["zyx 0 0 1"], "szyx"),
+        (["0 0 0 1"], "must start with a format"),
+        (["rpy 0 0 1.2.3"], "1.2.3"),
+        (["rpy 0 0 0", "--to", "xyzv"], "did you mean xyzw"),
+        ([], "LITERAL"),
+    ],
+)
+def test_a_wrong_literal_names_the_cause(cli, words, cause):
+    done = cli("calc", *words)
+    assert done.status == 1 and cause in done.err and not done.out

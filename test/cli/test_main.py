@@ -1,0 +1,56 @@
+import re
+import sys
+
+import pytest
+
+from quat_ros.cli.main import VERBS
+from support.processes import executable, run
+
+# Hides packages as if they were not installed.
+WITHOUT = """
+import sys
+sys.modules.update(dict.fromkeys(sys.argv[1].split(",")))
+from quat_ros.cli.main import main
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+def test_the_command_and_the_module_list_the_verbs():
+    outputs = [
+        run(*c, "--help") for c in ([executable("quat_ros")], [sys.executable, "-mquat_ros"])
+    ]
+    assert outputs[0].stdout == outputs[1].stdout
+    assert all(f"\n  {verb} " in outputs[0].stdout for verb in VERBS)
+
+
+def test_a_misspelt_verb_or_option_is_one_line(cli):
+    assert "did you mean calc" in cli("clac").err
+    assert "see quat_ros calc --help" in cli("calc", "yaw 1", "--too").err
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_every_verb_has_help_with_no_ros_and_no_extras(verb):
+    done = run(sys.executable, "-c", WITHOUT, "rclpy,rosbags,matplotlib", verb, "--help")
+    assert done.returncode == 0 and done.stdout.startswith(f"usage: quat_ros {verb}")
+
+
+@pytest.mark.parametrize(
+    ("package", "words", "advice"),
+    [
+        ("rclpy", "echo /imu", "source your ROS"),
+        ("rclpy", "demo", "pip install '.[ros]'"),
+        ("rosbags", "bag in out.csv", "pip install rosbags"),
+        ("matplotlib,rosbags", "bag in out.png", "pip install"),
+    ],
+)
+def test_a_missing_package_names_the_install_command(package, words, advice):
+    done = run(sys.executable, "-c", WITHOUT, package, *words.split())
+    assert done.returncode == 1 and advice in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_the_demo_passes_through_lock_and_ends_by_itself(ros):
+    done = ros.verb("demo", "--seconds", "2", "--domain-id", ros.environment["ROS_DOMAIN_ID"])
+    assert done.status == 0 and not done.err
+    assert re.search(r"gimbal_lock: true.*gimbal_lock: false", done.out, re.S)
+    assert re.search(r"WARN: .* gimbal lock .* roll and yaw", done.out)
+    assert min(map(float, re.findall(r"pitch +(\S+)°", done.out))) < -80
