@@ -40,6 +40,5 @@ $(VENV)/.run: setup.py $(wildcard requirements/$(ROS).txt)
 
 $(VENV)/.develop: $(VENV)/.run $(wildcard requirements/*.txt)
 	$(PIP) --editable '.[bag,plot,test]' --requirement requirements/develop.txt \
-		$(if $(WHEELS),--requirement requirements/generators.txt) \
-		$(if $(filter kilted,$(ROS)),ros-ament-cmake-ros-core)
+		$(if $(WHEELS),--requirement requirements/generators-$(ROS).txt)
 	@touch $@
