@@ -7,7 +7,7 @@ VENV ?= .venv$(if $(filter kilted,$(ROS)),,-$(ROS))
 BIN = $(VENV)/bin
 WHEELS = $(filter kilted jazzy,$(ROS))
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check \
-	$(if $(filter sourced,$(ROS)),,--constraint requirements/$(ROS).txt)
+	--constraint requirements/$(ROS).txt
 
 export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
 export LD_LIBRARY_PATH := $(abspath $(VENV))/lib$(if $(LD_LIBRARY_PATH),:$(LD_LIBRARY_PATH))
@@ -32,7 +32,7 @@ lint: $(VENV)/.develop
 docs: $(VENV)/.develop
 	$(BIN)/python docs/generate.py
 
-$(VENV)/.run: setup.py $(wildcard requirements/$(ROS).txt)
+$(VENV)/.run: setup.py requirements/$(ROS).txt
 	@echo "Setting up $(VENV) (ROS: $(ROS))"
 	$(PYTHON) -m venv $(if $(filter sourced,$(ROS)),--system-site-packages) $(VENV)
 	$(PIP) --editable '.$(if $(WHEELS),[ros])'

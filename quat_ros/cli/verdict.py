@@ -86,8 +86,8 @@ def _frames(e: Evidence, best: Reading, v: Verdict) -> None:
     v.findings.append(f"The world's {axis[1]} axis points {'up' if axis[0] == '+' else 'down'}.")
     v.parameters["input.world"] = world
     v.unsettled.append(
-        f"Where the heading's zero is. {world} is only the usual world with that axis up; nwu, or"
-        " wherever the sensor started, would look the same. Face north and check heading_deg."
+        f"Where the heading's zero is. {world} is only the usual world with that vertical; any"
+        " other zero would look the same. Face north and check heading_deg."
     )
     if axis != "+z":
         v.unsettled.append("An accelerometer of the opposite sign to REP 145 would look the same.")
