@@ -30,7 +30,8 @@ lint: $(VENV)/.develop
 	$(BIN)/mypy
 
 docs: $(VENV)/.develop
-	$(BIN)/python docs/generate.py
+	$(BIN)/python -m docs.generate
+	$(BIN)/python -m docs.pictures
 
 $(VENV)/.run: setup.py requirements/$(ROS).txt
 	@echo "Setting up $(VENV) (ROS: $(ROS))"
