@@ -58,6 +58,7 @@ class Monitor:
         self._status_level: int | None = None
         self._status_received, self._rate, self._rate_time = 0, 0.0, now
         self._last_cause = ""
+        self._closest: object = None  # the pass near lock that the warning tells of
 
     def poll(self, now: float, supply: Supply) -> Status | None:
         """Return a status if one is due: each second, and when the level changes."""
@@ -85,9 +86,9 @@ class Monitor:
                 found[kind] = f"rejected {count} so far ({cause}): {health.reasons[cause]}"
                 if health.vectors_only and cause in ("no_orientation", "zero_norm", "not_finite"):
                     found[kind] += " (the vectors are still republished)"
-        if health.closest:
+        if health.closest and health.closest is not self._closest:
+            self._closest = health.closest
             found["gimbal"] = self._gimbal_warning(*health.closest)
-            health.closest = None
         for kind, text in found.items():
             self._concerns[kind] = (now + PERIOD, text)
             self._log(now, kind, WARN, text)
@@ -100,8 +101,8 @@ class Monitor:
         code, clearance = best_convention([q, *self._recent])
         where, verb = ("in", "are no longer") if state == "locked" else ("near", "are barely")
         return (
-            f"{where} gimbal lock (margin {degrees(margin):.2f}°): {first} and {third} {verb}"
-            f" separate; use the quaternion, or output.euler: {code}, which stays"
+            f"{where} gimbal lock (least margin {degrees(margin):.2f}°): {first} and {third}"
+            f" {verb} separate; use the quaternion, or output.euler: {code}, which stays"
             f" {clearance:.0f}° from its own singularity on this data"
         )
 
@@ -144,7 +145,7 @@ class Monitor:
         if (seconds := now - self._rate_time) >= PERIOD / 2:
             self._rate = (health.received - self._status_received) / seconds
             self._status_received, self._rate_time = health.received, now
-        least, health.least_margin = health.least_margin, inf
+        least, health.least_margin, health.closest = health.least_margin, inf, None
         margin = float("nan") if health.margin is None else health.margin
         return {
             **health.counts(),

@@ -46,9 +46,9 @@ def build(package):
         return
     print(f"generating {package.name}\n", end="", flush=True)
     environment = dict(os.environ)
-    for name, path in (("AMENT_PREFIX_PATH", PREFIX), ("CMAKE_PREFIX_PATH", PREFIX),
-                       ("PATH", PREFIX / "bin")):  # fmt: skip
+    for name, path in (("AMENT_PREFIX_PATH", PREFIX), ("PATH", PREFIX / "bin")):
         environment[name] = os.pathsep.join(filter(None, [str(path), os.environ.get(name)]))
+    environment["CMAKE_PREFIX_PATH"] = environment["AMENT_PREFIX_PATH"]
     with TemporaryDirectory() as scratch:
         shutil.copytree(package / "msg", Path(scratch, "msg"))
         shutil.copy(HERE / "CMakeLists.txt", scratch)

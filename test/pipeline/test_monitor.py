@@ -38,6 +38,17 @@ def test_a_brief_lock_is_reported_with_its_angles_and_a_convention_that_is_clear
     assert float(monitor.poll(1.1, Supply()).values["min_gimbal_margin_deg"]) == pytest.approx(10)
 
 
+def test_the_warning_tells_of_the_closest_pass_since_the_last_status_and_holds_while_near():
+    rig, monitor = watched()
+    told = []
+    for tick in range(1, 32):
+        rig.send(rpy(0, 89.5 if tick == 5 else 87, 0))
+        if status := monitor.poll(tick / 10, Supply()):
+            told.append(status.message.partition(":")[0])
+    near = "near gimbal lock (least margin 3.00°)"
+    assert told == [near, "in gimbal lock (least margin 0.50°)", near, near]
+
+
 def test_no_valid_data_is_an_error_with_its_cause():
     rig, monitor = watched()
     assert monitor.poll(0.5, Supply("no publisher")).level == WARN
