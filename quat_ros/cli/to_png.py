@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import groupby
 from math import degrees
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from quat_ros.cli.replay import Replay
@@ -77,7 +77,8 @@ def writing(path: Path, replay: Replay) -> Iterator[None]:
         axes.set(xlabel="seconds", ylabel="degrees")
         if trace.lows:
             _draw(axes, trace, settings["output.euler"].names)
-    figure.savefig(path, format="png")
+    with rc_context({"agg.path.chunksize": 500}):  # a dense line drawn whole takes much memory
+        figure.savefig(path, format="png")
 
 
 def _draw(axes: Any, trace: Trace, names: tuple[str, ...]) -> None:
@@ -88,12 +89,13 @@ def _draw(axes: Any, trace: Trace, names: tuple[str, ...]) -> None:
         x, y = np.insert(seconds, wraps, np.nan), np.insert(angle, wraps, np.nan)
         axes.plot(x, y, color=colour, linewidth=1.2, label=name)
     for level, (label, colour) in _SHADES.items():
-        for inside, run in groupby(range(len(trace.highs)), lambda n: trace.highs[n][4] >= level):  # noqa: B023
-            if inside:
-                span = list(run)
-                start, end = seconds[2 * span[0]], seconds[2 * span[-1] + 1]
-                axes.axvspan(start, end, color=colour, linewidth=1.0, zorder=0, label=label)
-                label = ""  # once in the legend
+        edges = np.flatnonzero(np.diff(rows[1::2, 4] >= level, prepend=False, append=False))
+        starts, ends = seconds[2 * edges[::2]], seconds[2 * edges[1::2] - 1]
+        if len(starts):
+            axes.broken_barh(
+                np.column_stack([starts, ends - starts]), (0.0, 1.0), color=colour, label=label,
+                linewidth=1.0, zorder=0, transform=axes.get_xaxis_transform(),
+            )  # fmt: skip
     axes.grid(alpha=0.3)
     axes.margins(x=0)
     axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False)
