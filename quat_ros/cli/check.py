@@ -89,12 +89,13 @@ def _steps(s: StreamSettings) -> Iterator[str]:
         old, new = s[f"input.{side}"].upper(), s[f"output.{side}"].upper()
         if side == "body" and s["frames.target"]:
             yield f"takes the mount on {s['frames.target']} from tf, and gives the body as {new}"
+        elif side == "world" and s["frames.parent"]:
+            old = old.replace("ENU", "FLU")
+            yield f"takes its reference as {s.link}'s body in {old}, and gives the world as {new}"
+        elif old == new:
+            yield f"keeps the {side} as {new}"
         else:
-            yield (
-                f"keeps the {side} as {new}"
-                if old == new
-                else f"turns the {side} from {old} to {new}"
-            )
+            yield f"turns the {side} from {old} to {new}"
     for name, words in (("mount", "removes the mount"), ("offset", "turns it in the world by")):
         if s.is_set(f"frames.{name}"):
             yield f"{words} {' '.join(str(s.raw(f'frames.{name}')).lower().split())}"

@@ -12,6 +12,7 @@ from quat_ros.core.errors import QuatRosError, suggest
 Section = tuple[str, dict[str, object]]  # a node name, which may hold wildcards, and its parameters
 
 KEY = "ros__parameters"
+_NO_BREAK = "it holds a no-break space; retype the spaces"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # the C one is rcl's own libyaml
 _BOOLEANS = {
     spelling: value
@@ -126,6 +127,8 @@ def _scalar(event: Any, name: str) -> object:
     text: str = event.value
     if event.style in ("'", '"') or event.tag == "tag:yaml.org,2002:str":
         return text
+    if re.search("(^|:)\xa0", text):
+        raise _Trap(event, _NO_BREAK)
     if not text:
         raise _Trap(event, f'{name} has no value; write "" for an empty one')
     if text in _BOOLEANS:
@@ -146,5 +149,7 @@ def _explain(error: yaml.YAMLError, data: bytes) -> str:
     if re.match(r" *\t", text):
         problem = "it is indented with a tab; YAML takes only spaces"
     elif "\xa0" in text:
-        problem = "it holds a no-break space; retype the spaces"
+        problem = _NO_BREAK
+    elif text.startswith("```"):
+        problem = "it is a Markdown fence, not YAML; delete it"
     return f", line {mark.line + 1}: {problem}"

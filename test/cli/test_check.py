@@ -27,7 +27,8 @@ def test_each_chain_is_told_in_words_with_its_topics(cli):
     out = cli("check", CONFIG / "camera_gimbal.yaml").out
     for words in (
         "Stream base", "reads /gimbal/angles", "as rpy_deg", "turns the body from FRD to FLU",
-        "composes it on base", "/quat_bridge/gimbal/euler_deg (geometry_msgs/msg/Vector3Stamped)",
+        "as base's body in FRD", "composes it on base",
+        "/quat_bridge/gimbal/euler_deg (geometry_msgs/msg/Vector3Stamped)",
     ):  # fmt: skip
         assert words in out
 
@@ -58,6 +59,8 @@ def test_a_file_as_people_save_it_reads_as_a_clean_one(check, content):
         (CLEAN.partition("\n")[2], "needs a node name"),
         ("input.topic: /imu\n", "must stand under a node name"),
         ("", "holds no parameters"),
+        (CLEAN + "    output:\n      euler:\xa0ypr\n", "line 7: it holds a no-break space"),
+        (f"```yaml\n{CLEAN}```\n", "line 1: it is a Markdown fence"),
         (CLEAN + "    frames.offset: [0, 0, 1.5]\n", "mixes float and int"),
         (CLEAN + "    input.field: y\n", "reads a bare y"),
         (CLEAN + "    input.field:\n", "has no value"),
