@@ -32,7 +32,9 @@ def is_reliable(publisher: Any) -> bool:
     return bool(publisher.qos_profile.reliability == ReliabilityPolicy.RELIABLE)
 
 
-def make_plan(kind: str, publishers: list[Any], reliability: str, current: Plan | None) -> Plan:
+def make_plan(
+    kind: str, publishers: list[Any], reliability: str, current: Plan | None, heard: bool
+) -> Plan:
     """Ask for the most that every publisher offers. With no publisher, change nothing."""
     if current and current.type == kind and not publishers:
         return current
@@ -41,5 +43,5 @@ def make_plan(kind: str, publishers: list[Any], reliability: str, current: Plan 
     )
     durable = all(p.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for p in publishers)
     # A latched topic's last value is wanted once. Asking again would deliver old samples twice.
-    first = current is None or current.type != kind or current.latched
+    first = not heard or current is None or current.type != kind or current.latched
     return Plan(kind, reliable, latched=bool(publishers) and reliable and durable and first)

@@ -116,7 +116,9 @@ class Source:
     def _follow(self, kind: str, publishers: list[Any]) -> Plan:
         """Subscribe, or subscribe again, if the publishers call for it."""
         stream, old = self._stream, self.plan
-        plan = make_plan(kind, publishers, stream.settings["input.reliability"], old)
+        plan = make_plan(
+            kind, publishers, stream.settings["input.reliability"], old, stream.health.received > 0
+        )
         if plan == old:
             return plan
         if self.link:

@@ -78,10 +78,11 @@ def test_a_reliability_that_cannot_match_is_an_error(ros):
     ros.bridge({"input.reliability": "reliable"}).status("incompatible QoS", level=ERROR)
 
 
-def test_a_latched_value_is_delivered_once(ros):
+@pytest.mark.parametrize("kind", ["", "sensor_msgs/Imu"])
+def test_a_latched_value_is_delivered_once(ros, kind):
     heard, sensor = ros.listen(OUT, QUATERNION), ros.publisher(depth=1, latched=True)
     sensor.publish(imu(LEVEL))
-    bridge = ros.bridge({"input.timeout": 0})
+    bridge = ros.bridge({"input.timeout": 0, "input.type": kind})
     bridge.status(received=1, level=OK)
     other = ros.publisher()
     bridge.connect(other).status(publishers=2)
