@@ -56,15 +56,17 @@ class FieldReader:
         self._stamp = under(settings, "input.stamp", stamp_getter, settings["input.stamp"], example)
         self._has_header = has_header(example)
         self._has_child = "child_frame_id" in field_names(example)
-        owner = field.rpartition(".")[0] if numbers.is_quaternion else ""
-        in_pose = owner and {"position", "translation"} & {
-            *field_names(find(owner, example).example)
-        }
-        self._names_world = bool(in_pose or "position" in preset.parts)
+        paths = dict(preset.parts)
+        if numbers.is_quaternion and (owner := field.rpartition(".")[0]):
+            pose = find(owner, example).example
+            for name in ("position", "translation"):
+                if field_names(getattr(pose, name, None)) == ["x", "y", "z"]:
+                    paths["position"] = f"{owner}.{name}"
+        self._names_world = "position" in paths
         self._required = self._failure(preset.required)
         self._advised = self._failure(preset.advised)
         self._reset_counter = self._get(preset.reset_counter) if preset.reset_counter else None
-        parts = {n: path for n, path in preset.parts.items() if whole and n != "orientation"}
+        parts = {n: path for n, path in paths.items() if whole and n != "orientation"}
         if whole and (spread := preset.sigmas[0] if preset.sigmas else preset.variances):
             parts["orientation_covariance"] = spread
         self._parts = [(name, self._gate(path), self._get(path)) for name, path in parts.items()]

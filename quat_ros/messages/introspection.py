@@ -43,4 +43,8 @@ def blank_item(message: Any, field: str) -> Any:
     match = re.match(r"sequence<([\w/ ]+)", message.get_fields_and_field_types()[field])
     if not match:
         return None
-    return load_type(match[1])() if "/" in match[1] else "" if "string" in match[1] else 0.0
+    if "/" in (kind := match[1]):
+        return load_type(kind)()
+    if kind == "octet" or "string" in kind:  # rclpy gives each octet as `bytes`, not as a number
+        return ""
+    return 0 if "int" in kind else 0.0

@@ -5,7 +5,7 @@ from quat_ros import Pipeline, SettingError, convert
 from quat_ros.core.formats import FORMATS
 from quat_ros.messages.layouts import LAYOUTS
 from support.data import px4_setpoints
-from support.messages import imu
+from support.messages import imu, ros_message
 from support.rotations import assert_same, distance, rpy
 
 Q = rpy(10, 20, 30)
@@ -132,3 +132,20 @@ def test_px4s_setpoint_agrees_as_angles_and_as_a_quaternion(make):
         a = read(message, field="data[:3]", format="rpy").orientation
         b = read(message, field="data[3:7]", format="wxyz").orientation
         assert np.degrees(distance(a, b)) < 1e-5
+
+
+def test_a_pose_in_an_array_brings_its_position(make):
+    poses = [make("geometry_msgs/Pose", position=(1, 2, 3), orientation=Q)]
+    sample = read(make("geometry_msgs/PoseArray", poses=poses), field="poses[0].orientation")
+    assert sample.position == (1, 2, 3)
+
+
+def test_a_stamp_in_an_array_of_integers_keeps_every_nanosecond(make):
+    message = make("std_msgs/Int64MultiArray", data=[1_700_000_000_123_456_789, 90])
+    sample = read(message, field="data[1]", format="yaw_deg", stamp="data[0] ns")
+    assert sample.stamp_ns == 1_700_000_000_123_456_789
+
+
+def test_octets_are_not_mistaken_for_text_of_numbers():
+    with pytest.raises(SettingError, match="does not hold numbers"):
+        read(ros_message("std_msgs/ByteMultiArray", data=[b"1"]), field="data[0]", format="yaw")
