@@ -5,6 +5,7 @@ from math import radians
 
 from quat_ros.messages.adapter import Adapter, Check, Preset
 from quat_ros.messages.layouts import LAYOUTS
+from quat_ros.pipeline.stream_settings import FRAME_IS_FLU
 
 
 def _reads(field: str, format: str, **more: object) -> dict[str, object]:
@@ -66,10 +67,11 @@ def _vectornav(group: str, bits: dict[str, int], preset: Preset) -> Preset:
 
 def _novatel(kind: str, status: str) -> Preset:
     # The vehicle's axes are RFU and its order z-x-y, but with the azimuth clockwise from north
-    # these are the same three angles as roll, pitch and yaw of an FRD body in NED.
+    # these are the same three angles as roll, pitch and yaw of an FRD body in NED. The header's
+    # frame is the one that the driver's own Imu has, in FLU.
     return Preset(
         types=(f"novatel_oem7_msgs/msg/{kind}",),
-        settings=_ned("roll pitch azimuth", "rpy_deg"),
+        settings={**_ned("roll pitch azimuth", "rpy_deg"), FRAME_IS_FLU: True},
         source=f"novatel/novatel_oem7_driver 8586d57, {kind}.msg and ins_handler.cpp",
         required=(Check(status, lambda v: v in (2, 3, 6, 7), "the INS is not aligned"),),
         advised=(Check(status, lambda v: v != 2, "the INS reports a high variance"),),

@@ -11,16 +11,29 @@ MIN_NORM = 1e-6
 NORM_WARNING = 0.01
 
 
-def check(
-    sample: Sample, health: Health, clock: Callable[[], int], invert: bool
-) -> Rejected | None:
-    """Stamp the sample and normalize its orientation. If it has none, clear it and return why."""
-    stamp = sample.stamp_ns
-    if stamp is None:
-        stamp = sample.stamp_ns = clock()
-    elif not -STAMP_LIMIT_NS <= stamp < STAMP_LIMIT_NS:
-        raise Rejected("bad_stamp", "the stamp does not fit a header; check input.stamp's unit")
-    sample.time_ns = stamp or clock()
+class Times:
+    """Gives each sample a time. The clock stands in for a stamp that is missing or zero."""
+
+    def __init__(self, clock: Callable[[], int]) -> None:
+        self._clock, self._last_stamp, self._skew = clock, 0, 0
+
+    def stamp(self, sample: Sample) -> None:
+        stamp = sample.stamp_ns
+        if stamp is None:
+            stamp = sample.stamp_ns = self._clock()
+        elif not -STAMP_LIMIT_NS <= stamp < STAMP_LIMIT_NS:
+            raise Rejected("bad_stamp", "the stamp does not fit a header; check input.stamp's unit")
+        if stamp:
+            sample.time_ns = self._last_stamp = stamp
+            return
+        now = self._clock()
+        if self._last_stamp:  # go on from the device's own time, which may be far from the clock's
+            self._skew, self._last_stamp = self._last_stamp - now, 0
+        sample.time_ns = now + self._skew
+
+
+def check(sample: Sample, health: Health, invert: bool) -> Rejected | None:
+    """Normalize the sample's orientation. If it has none, clear it and return why."""
     if sample.warning:
         health.concerns["device"] = sample.warning
     if sample.orientation is None:
@@ -40,6 +53,11 @@ def check(
         health.concerns["norm"] = (
             f"the quaternion's norm is {norm:.4g}, so it was normalized; check the driver,"
             " input.field and input.scale"
+        )
+    if invert and sample.position and any(sample.position):
+        health.note_once(
+            "inverted",
+            "input.inverted inverts the orientation alone; the position is left as it is",
         )
     size = -norm if invert else norm
     sample.orientation = (x / size, y / size, z / size, w / norm)

@@ -17,22 +17,39 @@ class FrameIds:
         """Return the output's frame id and child frame id. See `Sample` for what each names."""
         if child is None:
             return self._body(frame_id, "output.frame_id"), None
-        return self._world(frame_id), self._body(child, "output.child_frame_id")
+        s, body = self._settings, self._body(child, "output.child_frame_id")
+        if frame_id and not body and "imu" in s["output.topics"] and not s["output.frame_id"]:
+            self._warn(
+                "imu",
+                f"the imu output is labelled with the world's frame, since {frame_id!r} is all that"
+                f" the message names; set {s.prefix}output.child_frame_id",
+            )
+        return self._world(frame_id), body
 
     def _world(self, name: str) -> str:
         s = self._settings
+        old, new = s["input.world"], s["output.world"]
         turned = bool(s.link) or angle_between(s["frames.offset"], IDENTITY) > 1e-12
-        return self._name(name, s["input.world"], s["output.world"], turned, "output.frame_id")
+        unsettled = old != new and {old, new} != {"enu", "ned"}
+        return self._name(name, old, new, turned or unsettled, "output.frame_id")
 
     def _body(self, name: str, parameter: str) -> str:
         s = self._settings
-        old, new = s["input.body"], s["output.body"]
+        old, new = "flu" if s.frame_is_flu else s["input.body"], s["output.body"]
         if s["frames.target"]:
+            if s.device_body != "flu" and not (s.frame_is_flu or name.endswith(("_ned", "_frd"))):
+                self._warn(
+                    "frames.target",
+                    f"tf's {name!r} is taken to have the device's {s.device_body.upper()} axes; if"
+                    f" it is FLU the output is wrong, so use {s.prefix}frames.mount",
+                )
             name, old = s["frames.target"], "flu"
         turned = angle_between(s["frames.mount"], IDENTITY) > 1e-12
         # On a body, `_ned` promises an NED world as well.
-        if s["output.world"] != "ned" and new == "frd":
-            turned = turned or old != new or (name.endswith("_ned") and s["input.world"] == "ned")
+        if s["output.world"] != "ned":
+            gains = old != new == "frd"
+            keeps = old == new and name.endswith("_ned") and s["input.world"] == "ned"
+            turned = turned or gains or keeps
         return self._name(name, old, new, turned, parameter)
 
     def _name(self, name: str, old: str, new: str, turned: bool, parameter: str) -> str:

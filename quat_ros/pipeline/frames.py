@@ -26,19 +26,21 @@ class Frames:
         self._enu_q_outworld = standard_q(settings["output.world"])
         self._flu_q_outbody = standard_q(settings["output.body"])
         self._enu_q_inworld = multiply(self._offset, standard_q(settings["input.world"]))
-        self.left = self.left_with(IDENTITY)
-        self.right = self.right_with(
-            multiply(settings["frames.mount"], standard_q(settings["input.body"]))
+        relabelled = settings["frames.target"] and settings.frame_is_flu
+        self._flu_q_inbody = standard_q(
+            settings.device_body if relabelled else settings["input.body"]
         )
+        self.left = self.left_with(IDENTITY)
+        self.right = self.right_with(settings["frames.mount"])
 
     def left_with(self, other: Reals) -> Reals:
         """Return the world's change, given the linked stream's orientation in ENU/FLU."""
         link = conjugate(other) if self._relative else other
         return _product(conjugate(self._enu_q_outworld), link, self._enu_q_inworld)
 
-    def right_with(self, base_q_sensor: Reals) -> Reals:
-        """Return the body's change, given the sensor's published axes on the robot."""
-        return _product(conjugate(base_q_sensor), self._flu_q_outbody)
+    def right_with(self, mount: Reals) -> Reals:
+        """Return the body's change, given `frames.mount` or what tf has in its place."""
+        return _product(conjugate(multiply(mount, self._flu_q_inbody)), self._flu_q_outbody)
 
     def standard(self, out: Reals) -> Reals:
         """Return an output in ENU/FLU."""

@@ -1,5 +1,6 @@
 """`Monitor`: a stream's health as a level, a sentence and figures, and as throttled log lines."""
 
+import re
 from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -135,9 +136,10 @@ class Monitor:
 
     def _log(self, now: float, kind: str, level: int, text: str, repeat: bool = True) -> None:
         then, said = self._logged.get(kind, (-inf, ""))
-        # A new text from a state that does not repeat is news, so it need not wait as long.
-        if now - then >= LOG_PERIOD if repeat else (text != said and now - then >= LOG_PERIOD / 4):
-            self._logged[kind] = (now, text)
+        # New words from a state that does not repeat are news, so they need not wait as long.
+        words = re.sub(r"\d+", "", text)
+        if now - then >= LOG_PERIOD if repeat else (words != said and now - then >= LOG_PERIOD / 4):
+            self._logged[kind] = (now, words)
             self.lines.append((level, printable(text)))
 
     def _values(self, now: float) -> dict[str, object]:

@@ -9,7 +9,7 @@ from quat_ros.core.backend import Reals
 from quat_ros.core.errors import QuatRosError, Rejected
 from quat_ros.pipeline.angles import Angles
 from quat_ros.pipeline.chain import Chain
-from quat_ros.pipeline.checks import check
+from quat_ros.pipeline.checks import Times, check
 from quat_ros.pipeline.frame_graph import FrameGraph
 from quat_ros.pipeline.frame_ids import FrameIds
 from quat_ros.pipeline.frames import Frames
@@ -40,7 +40,7 @@ class Stream:
         # Whether anything looks at more of a sample than its orientation.
         self.whole = whole or bool(settings["processors"] or outputs & _WHOLE_OUTPUTS)
         self._passes_vectors = bool(outputs & {"imu", "message"})
-        self._graph, self._clock, self._timer = graph, clock, timer
+        self._graph, self._times, self._timer = graph, Times(clock), timer
         self._chain = Chain(settings.processors()) if settings["processors"] else None
         self._angles = Angles(self.health)
         self._waiting: deque[tuple[int, Sample, Rejected | None]] = deque()
@@ -75,7 +75,8 @@ class Stream:
         health.received += 1
         try:
             sample = read(message)
-            missing = check(sample, health, self._clock, self._inverted)
+            self._times.stamp(sample)
+            missing = check(sample, health, self._inverted)
             if missing and (not self._passes_vectors or sample.linear_acceleration is None):
                 raise missing
             if self._waits or self._waiting:
@@ -193,3 +194,5 @@ class Stream:
         self._angles.restart(keep_sign)
         if self._chain:
             self._chain.reset()
+        for follower in self.followers:  # their outputs jump with this one's
+            follower._restart(keep_sign=True)

@@ -12,6 +12,8 @@ from quat_ros.pipeline.processors import Processor
 from quat_ros.pipeline.table import TABLE
 
 SINGLE = "default"  # the stream's name where `streams` is empty
+# A preset's key: its `input.body` is only how the numbers are read, and the message's frame is FLU.
+FRAME_IS_FLU = "frame_is_flu"
 
 
 def refuse(key: str, value: object, reason: object) -> SettingError:
@@ -37,6 +39,8 @@ class StreamSettings:
         self.prefix = prefix  # "base.", or "" for a single stream
         self.name = prefix[:-1] or SINGLE
         self._given, self._preset = given, preset
+        self.device_body = str(preset.get("input.body", "flu")).lower()
+        self.frame_is_flu = FRAME_IS_FLU in preset
         self.table = dict(TABLE)
         self._kinds: dict[str, type[Processor]] = {}
         for name in map(str.lower, self._check("processors")):

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
 
 from quat_ros.core.backend import Reals
 from quat_ros.core.errors import QuatRosError, Rejected, SettingError
@@ -44,6 +45,9 @@ class Streams(dict[str, Stream]):
         if verify:
             verify(settings)
         self._adopt(settings)
+        for name in filter(self.is_static, list(self._pair_state)):  # no new sample would show it
+            del self._pair_state[name]
+            self._read_pair(self[name])
 
     def set_preset(self, name: str, values: Mapping[str, object]) -> None:
         if values != self._presets.get(name, {}):
@@ -53,16 +57,19 @@ class Streams(dict[str, Stream]):
 
     def add_transforms(self, transforms: Iterable[Transform], static: bool) -> None:
         users = [stream for stream in self.values() if stream.settings.needs_tf]
-        for transform in transforms:
-            try:
-                stamp_ns = transform.stamp_ns or self._clock()
-                self._graph.add(transform._replace(stamp_ns=stamp_ns), static)
-            except QuatRosError as error:
-                for stream in users:
-                    stream.health.concerns["tf"] = str(error)
+        # One message may hold several instants, and each is a sample for a pair of frames.
+        for stamp_ns, instant in groupby(transforms, lambda t: 0 if static else t.stamp_ns):
+            stamp_ns = stamp_ns or self._clock()
+            for transform in instant:
+                try:
+                    self._graph.add(transform._replace(stamp_ns=stamp_ns), static)
+                except QuatRosError as error:
+                    for stream in users:
+                        stream.health.concerns["tf"] = str(error)
+            for stream in users:
+                if stream.settings.is_pair:
+                    self._read_pair(stream)
         for stream in users:
-            if stream.settings.is_pair:
-                self._read_pair(stream)
             stream.release()
 
     def release(self, give_up: bool = False) -> None:
@@ -93,6 +100,7 @@ class Streams(dict[str, Stream]):
         self.unlinked.pop(stream.name, None)
         if self._pair_state.get(stream.name) != (stamp_ns, q):
             self._pair_state[stream.name] = (stamp_ns, q)
+            stream.track.constant = stamp_ns is None
             stream.accept(lambda sample: sample, Sample(q, stamp_ns, parent, child))
 
     def _adopt(self, settings: Settings) -> None:

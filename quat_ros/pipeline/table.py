@@ -52,7 +52,8 @@ _ROWS = (
     P("input.format", "", "How the numbers encode the rotation: `xyzw`, `wxyz`, `rpy_deg` and so"
       " on. Required where the type does not tell.", parse=_format),
     P("input.scale", 1.0, "A factor on the numbers, for integer encodings such as 1e-5 degree."),
-    P("input.inverted", False, "The numbers describe world-to-body."),
+    P("input.inverted", False, "The orientation describes world-to-body. A position is not"
+      " affected."),
     P("input.world", "enu", "The input's world axes: a right-handed triple of e/w/n/s/u/d, or a"
       " body triple where the reference is itself a body.", parse=parse_world),
     P("input.body", "flu", "The input's body axes: a right-handed triple of f/b/l/r/u/d, or"
@@ -104,8 +105,8 @@ _ROWS = (
       " −q. `positive` keeps w ≥ 0. `keep` follows the input.",
       choices=("continuous", "positive", "keep")),
     P("output.frame_id", "", "The outputs' frame id. Empty: the input's, or `frames.target`."),
-    P("output.child_frame_id", "", "The body's frame in converted odometry and transforms."
-      " Empty: the input's, or `frames.target`."),
+    P("output.child_frame_id", "", "The body's frame where the input is a pose: it labels odometry,"
+      " transforms and `imu`. Empty: the input's, or `frames.target`."),
     P("output.tf_parent", "", "The parent frame of the `tf` output."),
     P("output.tf_child", "", "The child frame of the `tf` output."),
     P("gimbal.warn_deg", 5.0, "Distance from the singularity at which the state is `near`. It is"

@@ -19,10 +19,14 @@ class Unavailable(Rejected):
 class Track:
     def __init__(self, label: str, cause: str) -> None:
         self._label, self._cause = label, cause
+        self.constant = False  # the latest rotation holds at every time
         self.times: list[int] = []
         self._rotations: list[Reals] = []
 
     def add(self, time_ns: int, q: Reals) -> None:
+        if self.constant:
+            self.times, self._rotations = [time_ns], [q]
+            return
         self.rewind(time_ns)
         times = self.times
         n = bisect_left(times, time_ns)
@@ -34,7 +38,7 @@ class Track:
 
     def rewind(self, time_ns: int) -> None:
         """Forget everything if time has restarted at `time_ns`."""
-        if self.times and time_ns < self.times[-1] - TIME_RESTART_NS:
+        if self.times and time_ns < self.times[-1] - TIME_RESTART_NS and not self.constant:
             self.times.clear()
             self._rotations.clear()
 
@@ -43,6 +47,8 @@ class Track:
         times = self.times
         if not times:
             raise Unavailable(self._cause, f"{self._label} has no data yet")
+        if self.constant:
+            return self._rotations[-1]
         n = bisect_left(times, time_ns)
         if n == len(times):
             late = (time_ns - times[-1]) * 1e-9

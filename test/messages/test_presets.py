@@ -4,6 +4,7 @@ from scipy.spatial.transform import Rotation
 
 from quat_ros import Pipeline, SettingError
 from quat_ros.messages.presets import BUILT_IN
+from support.messages import tf_message
 from support.rotations import assert_same, rpy
 from support.vendors import DEVICES, NED, expected
 
@@ -131,3 +132,24 @@ def test_rates_accelerations_and_variances_are_carried_where_the_message_has_the
     assert sample.angular_velocity is None
     sample = through(make, "unitree", {"imu_state__gyroscope": (1, 2, 3)})[1]
     assert sample.angular_velocity == (1, 2, 3)
+
+
+def test_novatels_frame_in_tf_is_flu(make):
+    pipeline = Pipeline({"frames.target": "base"})
+    pipeline.add_transforms(tf_message("base", "gps", (0, 0, 0, 1), make=make), static=True)
+    _, kind, fields = DEVICES["novatel_inspva"]
+    (result,) = pipeline.process(make(kind, frame="gps", **fields))
+    assert_same(result.sample.orientation, expected("novatel_inspva"))
+    assert pipeline.warnings() == []
+
+
+@pytest.mark.parametrize(("frame", "warns"), [("fmu_frd", False), ("fmu", True)])
+def test_an_frd_devices_frame_in_tf_is_frd_with_a_warning_unless_its_name_says_so(
+    make, frame, warns
+):
+    pipeline = Pipeline({"frames.target": "base", "input.frame_id": frame})
+    pipeline.add_transforms(tf_message("base", frame, (1, 0, 0, 0), make=make), static=True)
+    _, kind, fields = DEVICES["px4_attitude"]
+    (result,) = pipeline.process(make(kind, **fields))
+    assert_same(result.sample.orientation, expected("px4_attitude"), 2e-7)
+    assert ["FRD axes" in text for text in pipeline.warnings()] == [True] * warns

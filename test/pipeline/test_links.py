@@ -52,3 +52,22 @@ def test_a_tare_zeroes_the_joint(kind, zero):
     rig.send(rpy(10, 20, 30), 0, "b")
     rig.streams.change({"b.frames.offset": rig.streams["b"].tare(heading_only=False)})
     assert_same(rig.send(rpy(10, 20, 30), 0, "b").sample.orientation, rpy(*zero), 1e-9)
+
+
+def test_a_change_of_the_parents_frames_is_no_jump_to_its_follower():
+    rig = linked("parent", **{"b.processors": ["reject_jumps"]})
+    for n in range(6):
+        if n == 3:
+            rig.streams.change({"a.frames.offset": "yaw_deg 90"})
+        rig.send(rpy(0, 0, 0), n / 100, "a")
+        rig.send(rpy(0, 0, 0), n / 100, "b")
+    assert rig.health("b").published == 6
+
+
+def test_a_static_pair_of_frames_carries_a_stream_at_any_time():
+    rig = linked("parent", **{"a.input": {"tf_parent": "map", "tf_child": "mast"}})
+    rig.tf("map", "mast", rpy(0, 0, 30))
+    for seconds in (9000, 0):
+        assert_same(rig.send(rpy(0, 0, 5), seconds, "b").sample.orientation, rpy(0, 0, 35))
+    rig.streams.change({"a.frames.offset": "yaw_deg 10"})
+    assert_same(rig.send(rpy(0, 0, 5), 1, "b").sample.orientation, rpy(0, 0, 45))

@@ -140,3 +140,18 @@ def test_a_change_of_frames_is_neither_smoothed_nor_rejected():
     rig.send(rpy(0, 0, 0))
     rig.streams.change({"frames.offset": "yaw_deg 90"})
     assert_same(rig.send(rpy(0, 0, 0)).sample.orientation, rpy(0, 0, 90))
+
+
+def test_a_zero_stamp_among_real_ones_restarts_nothing():
+    rig = Rig({"output.unwrap": True})
+    for yaw, stamp_ns in ((170, 100), (190, 101), (210, 0), (230, 103)):
+        assert rig.send(rpy(0, 0, yaw), stamp_ns=stamp_ns).euler[2] == pytest.approx(
+            np.radians(yaw)
+        )
+    assert rig.health().restarts == 0
+
+
+def test_inverting_a_pose_says_that_its_position_stays():
+    rig = Rig({"input.inverted": True})
+    assert rig.send(rpy(0, 0, 90), position=(1.0, 0.0, 0.0)).sample.position == (1, 0, 0)
+    assert "orientation alone" in rig.health().notes[0]

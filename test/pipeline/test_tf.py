@@ -1,6 +1,7 @@
 import pytest
 
 from quat_ros.pipeline import frame_graph, track
+from quat_ros.pipeline.frame_graph import Transform
 from support.rig import Rig, stamp
 from support.rotations import assert_same, rpy
 
@@ -126,3 +127,10 @@ def test_a_pair_of_frames_gives_a_sample_whenever_its_whole_chain_advances():
         rig.tf("base", "wheel", LEVEL, seconds)
     assert [r.sample.stamp_ns for r in rig.results] == [stamp(1), stamp(2)]
     assert_same([r.sample.orientation for r in rig.results], [rpy(0, 0, 30), rpy(0, 0, 50)])
+
+
+def test_each_instant_in_one_message_is_a_sample_for_a_pair():
+    rig = Rig({"input.tf_parent": "a", "input.tf_child": "b"})
+    batch = [Transform("a", "b", n, rpy(0, 0, n)) for n in (1, 2, 3)]
+    rig.streams.add_transforms(batch, static=False)
+    assert [result.sample.stamp_ns for result in rig.results] == [1, 2, 3]
