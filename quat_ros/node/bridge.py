@@ -47,7 +47,7 @@ class QuatBridge(Node):  # type: ignore[misc]
         for name, source in self._inputs.sources.items():
             if source.topic in self._outlets[name].topics and source.topic != "/tf":
                 raise self._streams[name].settings.error("input.topic", "that is its own output")
-        self._tares = [Tare(self, stream) for stream in self._streams.values()]
+        self._tares = [Tare(self, stream, self._settings) for stream in self._streams.values()]
         for warning in binder.warnings:
             self._reporter.log(WARN, warning)
         # The steady clock keeps diagnostics and discovery going while simulated time is paused.

@@ -33,6 +33,15 @@ class Parameters:
             self._shown[key] = value
         node.add_on_set_parameters_callback(self._on_set)
 
+    def change(self, key: str, value: object) -> None:
+        """Change a setting from inside the node, and show it at once."""
+        self._streams.change({key: value}, self._verify)
+        self.stale = True
+        self.refresh()
+
+    def given(self, key: str) -> object:
+        return self._streams.settings.given.get(key)
+
     def refresh(self) -> None:
         if not self.stale:
             return

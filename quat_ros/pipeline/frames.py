@@ -7,11 +7,12 @@
 `link` is the parent stream's orientation, or the inverse of the reference stream's.
 """
 
-from math import degrees
+from math import acos, atan2, degrees, hypot
 
-from quat_ros.core.algebra import IDENTITY, conjugate, multiply, normalize
+from quat_ros.core.algebra import IDENTITY, conjugate, multiply, normalize, rotate
 from quat_ros.core.axes import standard_q
 from quat_ros.core.backend import Reals
+from quat_ros.core.errors import QuatRosError
 from quat_ros.core.euler import CONVENTIONS
 from quat_ros.pipeline.stream_settings import StreamSettings
 
@@ -56,12 +57,29 @@ class Frames:
         body = conjugate(self._flu_q_outbody)
         if self._carried:
             zero = body = IDENTITY
-        if heading_only:
+        if heading_only and self._relative:
+            turn = _turn_into_line(now, other)
+        elif heading_only:
             turn = _RPY.to_quaternion((0.0, 0.0, _RPY.to_angles(zero)[2] - _RPY.to_angles(now)[2]))
         else:
             turn = _product(zero, body, conjugate(now))
         angles = _RPY.to_angles(_product(turn, self._offset))
         return "rpy_deg " + " ".join(f"{round(degrees(a), 9) + 0.0:.12g}" for a in angles)
+
+
+def _turn_into_line(q: Reals, reference: Reals) -> Reals:
+    """Return the turn about the vertical that leaves q with no yaw against a tilted reference.
+
+    That makes q's front perpendicular to the reference's left, which two turns do.
+    """
+    front, left = rotate(q, (1.0, 0.0, 0.0)), rotate(reference, (0.0, 1.0, 0.0))
+    level, upright = hypot(*front[:2]) * hypot(*left[:2]), front[2] * left[2]
+    if level - abs(upright) < 1e-9:
+        raise QuatRosError("the stream or its reference is too steep for a turn to line them up")
+    between = atan2(left[1], left[0]) - atan2(front[1], front[0])
+    spread = acos(-upright / level)
+    turns = [_RPY.to_quaternion((0.0, 0.0, between + sign * spread)) for sign in (-1.0, 1.0)]
+    return max(turns, key=lambda turn: rotate(multiply(conjugate(reference), turn), front)[0])
 
 
 def _product(*rotations: Reals) -> Reals:

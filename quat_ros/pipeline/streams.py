@@ -36,9 +36,13 @@ class Streams(dict[str, Stream]):
     def change(
         self, values: Mapping[str, object], verify: Callable[[Settings], None] | None = None
     ) -> None:
-        """Change `frames.*` and `gimbal.*`: all of the values, or on an error none."""
+        """Change `frames.*` and `gimbal.*`: all of the values, or on an error none.
+
+        `None` takes a value away, as if it had never been given.
+        """
         changes = dict(flatten(values))
-        settings = Settings(self.settings.given | changes, self._presets, self.processors)
+        given = {k: v for k, v in (self.settings.given | changes).items() if v is not None}
+        settings = Settings(given, self._presets, self.processors)
         for key in changes:
             if not settings.split(key)[1].startswith(LIVE):
                 raise SettingError(f"{key} cannot change while running; frames.* and gimbal.* can")

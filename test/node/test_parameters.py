@@ -97,5 +97,9 @@ def test_tare_zeroes_the_heading_or_everything_and_can_be_undone(ros):
     assert bridge.get("a.frames.offset").string_value == literal
     assert [call("tare_undo").message for _ in range(2)] == ["rpy_deg 0 0 -30", "yaw_deg 5"]
     assert published() == [10, 20, 35]
+    assert bridge.set({"frames.offset": "yaw_deg 6"}).successful
+    assert published() == [10, 20, 36]
+    assert call("tare_heading").success
     assert bridge.set({"a.frames.offset": literal}).successful
+    assert "would lose" in call("tare_undo").message
     assert published() == [0, 0, 0]
