@@ -96,7 +96,8 @@ def _steps(s: StreamSettings) -> Iterator[str]:
             yield f"keeps the {side} as {new}"
         else:
             yield f"turns the {side} from {old} to {new}"
-    for name, words in (("mount", "removes the mount"), ("offset", "turns it in the world by")):
+    turns = f"turns it {f'on {s.link}' if s['frames.parent'] else 'in the world'} by"
+    for name, words in (("mount", "removes the mount"), ("offset", turns)):
         if s.is_set(f"frames.{name}"):
             yield f"{words} {' '.join(str(s.raw(f'frames.{name}')).lower().split())}"
     if s.link:

@@ -129,3 +129,11 @@ def parse_literal(text: str) -> Reals:
     except ValueError:
         raise QuatRosError(f"{text!r} must have only numbers after {word}") from None
     return form.read(values)
+
+
+def looks_like_degrees(literal: str) -> bool:
+    """Tell whether a valid literal is in radians, and yet has an angle of over a full turn."""
+    if not (words := split_literal(literal)):
+        return False
+    form = parse_format(words[0])
+    return "_deg" not in form.name and any(abs(float(words[n + 1])) > tau for n in form.angles)

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
-from math import tau
 
 from quat_ros.core.errors import QuatRosError, SettingError, suggest
-from quat_ros.core.formats import parse_format, split_literal
+from quat_ros.core.formats import looks_like_degrees
 from quat_ros.pipeline.plugins import Registry
 from quat_ros.pipeline.processors import Processor
 from quat_ros.pipeline.stream_settings import SINGLE, StreamSettings, refuse, rows_of
@@ -43,6 +42,7 @@ class Settings:
         self.table = dict(TABLE)  # with the parameters of every processor in use
         for stream in self.streams.values():
             self.table |= stream.table
+            self.warnings += stream.doubts()
         self._check_values(processors)
         self._check_links()
 
@@ -103,6 +103,8 @@ class Settings:
             close = suggest(name, known, 0.5 if ours else 0.88).replace("mean ", f"mean {prefix}")
             if ours or (close and rest):
                 raise SettingError(f"{key} is not a parameter{close}")
+            if ungrouped := [full for full in TABLE if full.endswith(f".{name}")]:
+                close = f" (did you mean {' or '.join(ungrouped)}?)"
             if close:
                 self.warnings.append(f"{key} is not a parameter, and is ignored{close}")
 
@@ -118,7 +120,7 @@ class Settings:
                     raise refuse(key, value, error) from None
             elif (group := name.partition(".")[0]) in processors.loaded:
                 raise refuse(key, value, f"it has no effect until {group} is in processors")
-            if name in ("frames.mount", "frames.offset") and _looks_like_degrees(str(value or "")):
+            if name in ("frames.mount", "frames.offset") and looks_like_degrees(str(value or "")):
                 self.warnings.append(f"{key} is {value!r}, in radians; for degrees add _deg")
 
     def _check_links(self) -> None:
@@ -135,10 +137,3 @@ class Settings:
             raise SettingError(
                 f"frames.parent and frames.relative_to form a cycle: {cycle}"
             ) from None
-
-
-def _looks_like_degrees(literal: str) -> bool:
-    if not (words := split_literal(literal)):
-        return False
-    form = parse_format(words[0])
-    return "_deg" not in form.name and any(abs(float(words[n + 1])) > tau for n in form.angles)

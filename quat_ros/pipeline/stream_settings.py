@@ -62,6 +62,8 @@ class StreamSettings:
     def key(self, name: str) -> str:
         """Return the full name under which a value was given, or should be."""
         own = self.prefix + name
+        if name == "frames.offset" and self.is_set("frames.parent"):
+            return own  # the top-level one reaches it through its parent, and must not count twice
         return name if own not in self._given and name in self._given else own
 
     def is_set(self, name: str) -> bool:
@@ -83,6 +85,18 @@ class StreamSettings:
     def processors(self) -> Iterator[tuple[str, type[Processor], dict[str, Any]]]:
         for name, kind in self._kinds.items():
             yield name, kind, {row.name: self[f"{name}.{row.name}"] for row in kind.parameters}
+
+    def doubts(self) -> Iterator[str]:
+        """Yield a warning if the world is turned over and nothing is said about the body."""
+        said = ("input.body", "output.body", "input.preset", "frames.mount", "frames.target")
+        if any(map(self.is_set, said)) or self["input.world"][2] == self["output.world"][2]:
+            return
+        for side in ("input", "output"):
+            if (world := self[f"{side}.world"]).endswith("d"):
+                yield (
+                    f"{self.key(f'{side}.world')} is {world!r}, which usually comes with an frd"
+                    f" body; set {self.prefix}{side}.body to frd, or to flu if that is right"
+                )
 
     def _check(self, name: str) -> Any:
         try:

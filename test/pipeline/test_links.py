@@ -1,6 +1,7 @@
 import pytest
 
 from quat_ros import QuatRosError
+from quat_ros.core.algebra import multiply
 from support.rig import Rig
 from support.rotations import assert_same, rpy
 
@@ -52,6 +53,31 @@ def test_a_tare_zeroes_the_joint(kind, zero):
     rig.send(rpy(10, 20, 30), 0, "b")
     rig.streams.change({"b.frames.offset": rig.streams["b"].tare(heading_only=False)})
     assert_same(rig.send(rpy(10, 20, 30), 0, "b").sample.orientation, rpy(*zero), 1e-9)
+
+
+@pytest.mark.parametrize(("kind", "yaw"), [("parent", 10), ("relative_to", 0)])
+def test_a_top_level_offset_turns_the_world_once(kind, yaw):
+    rig = linked(kind, **{"frames.offset": "yaw_deg 10"})
+    rig.send(rpy(0, 0, 0), 0, "a")
+    assert_same(rig.send(rpy(0, 0, 0), 0, "b").sample.orientation, rpy(0, 0, yaw))
+
+
+@pytest.mark.parametrize("drift", [-170, 0, 35])
+def test_a_heading_tare_on_a_slope_removes_the_drift_between_two_sensors(drift):
+    rig, tractor, hitch = linked("relative_to"), rpy(25, -10, 50), rpy(4, 15, 0)
+    trailer = multiply(rpy(0, 0, drift), multiply(tractor, hitch))
+    rig.send(tractor, 0, "a")
+    rig.send(trailer, 0, "b")
+    rig.streams.change({"b.frames.offset": rig.streams["b"].tare(heading_only=True)})
+    assert_same(rig.send(trailer, 0, "b").sample.orientation, hitch, 1e-9)
+
+
+def test_a_heading_tare_that_no_turn_can_achieve_is_refused():
+    rig = linked("relative_to")
+    rig.send(rpy(80, 0, 0), 0, "a")
+    rig.send(rpy(0, 40, 0), 0, "b")
+    with pytest.raises(QuatRosError, match="too steep"):
+        rig.streams["b"].tare(heading_only=True)
 
 
 def test_a_change_of_the_parents_frames_is_no_jump_to_its_follower():

@@ -85,6 +85,22 @@ def test_other_nodes_parameters_pass_and_near_misses_warn():
     assert "for degrees add _deg" in degrees
 
 
+@pytest.mark.parametrize(
+    ("given", "text"),
+    [
+        ({"world": "ned"}, "ignored (did you mean input.world or output.world?)"),
+        ({"mount": "yaw 1"}, "did you mean frames.mount?"),
+        ({"input.world": "ned"}, "set input.body to frd, or to flu"),
+        ({**TWO, "b.output.world": "ned"}, "set b.output.body to frd"),
+        ({"input.world": "ned", "input.body": "flu"}, ""),
+        ({"input.world": "ned", "output.world": "ned"}, ""),
+        ({"input.world": "nwu"}, ""),
+    ],
+)
+def test_half_a_setting_is_warned_of(given, text):
+    assert [text in warning for warning in Streams(given).settings.warnings] == [True] * bool(text)
+
+
 def test_every_default_is_valid_and_described():
     for row in TABLE.values():
         assert row.check("") == row.check(row.default)
