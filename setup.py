@@ -34,7 +34,7 @@ setup(
     entry_points={
         "console_scripts": [
             "quat_bridge = quat_ros.cli.bridge:main",
-            "quat_demo_sensor = quat_ros.node.demo_sensor:main",
+            "quat_demo_sensor = quat_ros.cli.demo_sensor:main",
             "quat_ros = quat_ros.cli.main:main",
         ],
         "ros2cli.command": ["quat = quat_ros.cli.ros2_command:QuatCommand"],

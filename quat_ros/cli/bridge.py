@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from quat_ros.cli.failure import guarded
-from quat_ros.core.errors import QuatRosError
+from quat_ros.cli.ros_args import wants_help
 
 USAGE = """\
 usage: quat_bridge --ros-args -p input.topic:=/imu/data [-p name:=value ...]
@@ -20,11 +20,8 @@ def main() -> int:
 
 
 def _run() -> None:
-    own = sys.argv[1 : (*sys.argv, "--ros-args").index("--ros-args")]
-    if {"-h", "--help"} & set(own):
+    if wants_help():
         return print(USAGE)
-    if own:
-        raise QuatRosError(f"{own[0]} must come after --ros-args; see --help")
 
     from quat_ros.node import QuatBridge
     from quat_ros.node.process import BadArguments, ros_running

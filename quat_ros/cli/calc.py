@@ -1,19 +1,24 @@
 """`quat_ros calc`: one rotation in every common format."""
 
 import argparse
+import re
+import sys
 from collections.abc import Iterable
 from functools import reduce
 from math import degrees
 from operator import mul
 
 from quat_ros.core.errors import QuatRosError
-from quat_ros.core.formats import parse_convention, split_literal
+from quat_ros.core.formats import looks_like_degrees, parse_convention, parse_format, split_literal
 from quat_ros.core.quaternion import Quaternion
 from quat_ros.pipeline.table import TABLE
 
 _SHOWN = (
     "xyzw", "wxyz", "rpy_deg", "rpy", "ypr_deg", "axis_angle_deg", "rotvec", "gibbs", "heading_deg",
 )  # fmt: skip
+_LABELLED = re.compile(
+    r"(?:\b(xyzw|wxyz)\W*)?" + r"\b([xyzw])\s*[:=]\s*([^\s,]+)[\s,]*" * 4, re.IGNORECASE
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    q = reduce(mul, map(Quaternion.from_literal, _literals(" ".join(args.literal)))).canonical()
+    literals = _literals(_LABELLED.sub(_unlabelled, " ".join(args.literal)))
+    q = reduce(mul, map(Quaternion.from_literal, literals)).canonical()
+    for literal in filter(looks_like_degrees, literals):
+        print(f"Warning: {literal} is in radians; for degrees add _deg", file=sys.stderr)
     if args.to:
         print(*(f"{round(v, 15) + 0.0:.15g}" for v in q.as_format(args.to)))
         return
@@ -56,6 +64,15 @@ def run(args: argparse.Namespace) -> None:
     _row("gimbal margin", f"{_columns([margin])}  {state}")
 
 
+def _unlabelled(match: re.Match[str]) -> str:
+    """Turn `x: 0 y: 0 z: 0 w: 1`, as `ros2 topic echo` prints it, into a literal."""
+    form, *parts = match.groups()
+    order = "".join(parts[::2]).lower()
+    if form and form.lower() != order:
+        raise QuatRosError(f"the format is {form}, but the labels say {order}; drop one of them")
+    return " ".join([order, *parts[1::2], ""])
+
+
 def _literals(text: str) -> list[str]:
     """Start a new literal at each word that is not a number."""
     literals: list[str] = []
@@ -66,7 +83,7 @@ def _literals(text: str) -> list[str]:
         except ValueError:
             if not word[0].isalpha():
                 raise QuatRosError(f"{word!r} is neither a number nor a format") from None
-            literals.append(word)
+            literals.append(parse_format(word).name)
     return literals or [text]
 
 

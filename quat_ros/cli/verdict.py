@@ -16,6 +16,7 @@ class Verdict:
     findings: list[str] = field(default_factory=list)
     unsettled: list[str] = field(default_factory=list)
     parameters: dict[str, str] = field(default_factory=dict)  # as YAML; empty if it cannot tell
+    reminder: str = ""  # of what the parameters lack, for those who paste without reading
 
 
 def report(evidence: Evidence, topic: str, is_quaternion: bool) -> Iterator[str]:
@@ -37,6 +38,8 @@ def report(evidence: Evidence, topic: str, is_quaternion: bool) -> Iterator[str]
         quoted = topic.replace("'", "''")
         for name, value in {"input.topic": f"'{quoted}'", **verdict.parameters}.items():
             yield f"    {name}: {value}"
+        if verdict.reminder:
+            yield f"    # {verdict.reminder}"
 
 
 def conclude(e: Evidence, is_quaternion: bool = True) -> Verdict:
@@ -89,12 +92,18 @@ def _frames(e: Evidence, best: Reading, v: Verdict) -> None:
         f"Where the heading's zero is. {world} is only the usual world with that vertical; any"
         " other zero would look the same. Face north and check heading_deg."
     )
-    if axis != "+z":
-        v.unsettled.append("An accelerometer of the opposite sign to REP 145 would look the same.")
+    v.unsettled.append(
+        "The accelerometer's sign. It is taken to read +g upwards at rest (REP 145); with the"
+        " opposite sign, up and down are swapped here."
+    )
     if not e.body_up.on_axis:
         v.unsettled.append("The body's axes and the mount: no axis of the sensor stayed up.")
+        usual = "frd" if axis == "-z" else "flu"
+        v.reminder = f"input.body: {usual}  # not settled; hold the sensor level for longer"
     elif e.body_up.axis == "+z":
         v.findings.append("The sensor's z axis stays up: it is mounted level.")
+        if axis == "-z":
+            v.parameters["input.body"] = "flu"
     elif e.body_up.axis == axis == "-z":
         v.findings.append("The sensor's z axis stays down, as an FRD body's does.")
         v.parameters["input.body"] = "frd"

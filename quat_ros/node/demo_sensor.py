@@ -1,15 +1,12 @@
-"""`quat_demo_sensor`: publishes the simulated NED sensor on `imu_ned`."""
+"""`DemoSensor`: publishes the simulated NED sensor on `imu_ned`."""
 
-import sys
 from typing import Any
 
-import rclpy
 from geometry_msgs.msg import Quaternion, Vector3
 from rclpy.node import Node
 from sensor_msgs.msg import Imu
 
 from quat_ros.core.simulation import simulate
-from quat_ros.node.process import ros_running
 
 RATE_HZ = 100
 
@@ -32,15 +29,3 @@ class DemoSensor(Node):  # type: ignore[misc]
         message.header.frame_id = "imu_link_ned"
         self.publisher.publish(message)
         self.sent += 1
-
-
-def main() -> None:
-    with ros_running(sys.argv) as stop:
-        sensor = DemoSensor()
-        while not stop.is_set():
-            rclpy.spin_once(sensor, timeout_sec=0.1)
-        sensor.destroy_node()
-
-
-if __name__ == "__main__":
-    main()

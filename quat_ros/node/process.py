@@ -31,6 +31,8 @@ def ros_running(args: list[str]) -> Iterator[Event]:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
     except InvalidArguments as error:
         reason = re.sub(r",? at \S+:\d+", "", " ".join(str(error).split()))
+        if reason.startswith("["):  # rclpy gives only a list of the words that it does not know
+            reason = f"ROS does not know {reason}; write each parameter as -p 'name:=its value'"
         raise BadArguments(reason) from None
     try:
         yield stop

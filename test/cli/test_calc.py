@@ -54,8 +54,24 @@ def test_numbers_are_taken_as_people_paste_them(cli, words):
 
 
 @pytest.mark.parametrize(
+    "text",
+    ["x: 0.0\n  y: 0.0\n  z: -1.0\n  w: 1.0", "xyzw (x=0, y=0, z=-1, w=1)", "W:1 X:0 Y:0 Z:-1"],
+)
+def test_labelled_components_are_taken_by_their_labels(cli, text):
+    assert numbers(cli("calc", text, "yaw_deg 10", "--to", "yaw_deg").out) == pytest.approx([-80])
+
+
+def test_radians_that_look_like_degrees_are_warned_of_beside_the_result(cli):
+    done = cli("calc", "rpy 90 0 0", "--to", "xyzw")
+    assert done.status == 0 and len(numbers(done.out)) == 4 and "add _deg" in done.err
+    assert not cli("calc", "rpy_deg 90 0 0", "rpy 3 0 0").err
+
+
+@pytest.mark.parametrize(
     ("words", "cause"),
     [
+        (["wxyz x: 0 y: 0 z: 0 w: 1"], "the labels say xyzw"),
+        (["rpy roll 0 pitch 0 yaw 1"], "unknown format 'roll'"),
         (["xyzw 0 0 0 0"], "zero"),
         (["xyzw 0 0 1"], "takes 4 numbers"),
         (["rpy nan 0 0"], "not finite"),

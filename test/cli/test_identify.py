@@ -41,7 +41,9 @@ def recording(request):
 def test_each_fault_put_into_a_real_recording_is_named(recording, fault):
     (times, *parts), (spoil, cure) = recording, FAULTS[fault]
     found = verdict(times, *spoil(*parts))
-    assert {k: v for k, v in found.parameters.items() if k != "frames.mount"} == RIGHT | cure
+    body = ("frames.mount", "input.body")
+    assert {k: v for k, v in found.parameters.items() if k not in body} == RIGHT | cure
+    assert found.parameters.get("input.body", "flu") == "flu"
     assert any("heading's zero" in text for text in found.unsettled)
 
 
@@ -75,6 +77,7 @@ def test_the_parameters_can_be_pasted_and_give_the_truth(cli, tmp_path):
         "input.topic": "/imu", "input.format": "wxyz", "input.inverted": True,
         "input.world": "ned", "input.angular_velocity_unit": "deg/s",
     }  # fmt: skip
+    assert "# input.body: frd  # not settled" in text
     (tmp_path / "found.yaml").write_text(text)
     assert cli("check", tmp_path / "found.yaml").status == 0
 

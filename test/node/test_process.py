@@ -42,6 +42,25 @@ def test_a_wrong_parameter_stops_start_up_with_one_line(ros, arguments, text):
     assert text in line
 
 
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        ("-- -p input.world:=ned", "-p must come after --ros-args"),
+        ("-p frames.mount:=rpy_deg 90 0 0", "-p 'name:=its value'"),
+    ],
+)
+def test_words_that_ros_would_not_take_as_parameters_are_refused(ros, words, text):
+    start = (executable("quat_bridge"), "--ros-args", "-p", "input.topic:=/imu")
+    done = run(*start, *words.split(), env=ros.environment)
+    assert done.returncode == 1 and text in done.stderr
+
+
+@pytest.mark.parametrize("name", ["quat_bridge", "quat_demo_sensor"])
+def test_help_starts_nothing(ros, name):
+    done = run(executable(name), "--help", env=ros.environment)
+    assert done.returncode == 0 and done.stdout.startswith(f"usage: {name}")
+
+
 def test_a_file_that_rcl_refuses_is_explained(ros):
     path = ros.folder / "mixed.yaml"
     path.write_text("/**:\n  ros__parameters:\n    frames.mount: [0, 0, 1.5]\n")

@@ -1,0 +1,20 @@
+"""The command line of an executable that takes only ROS arguments."""
+
+import sys
+
+from quat_ros.core.errors import QuatRosError
+
+
+def wants_help() -> bool:
+    """Look at the words outside `--ros-args … --`, and refuse those that ROS would ignore."""
+    own, inside = [], False
+    for word in sys.argv[1:]:
+        if word in ("--ros-args", "--"):
+            inside = word == "--ros-args"
+        elif not inside:
+            own.append(word)
+    if {"-h", "--help"} & set(own):
+        return True
+    if own:
+        raise QuatRosError(f"{own[0]} must come after --ros-args, with no -- between; see --help")
+    return False
