@@ -43,6 +43,13 @@ def _array_hypot(*components: Real) -> Real:
         return reduce(np.hypot, components)
 
 
+def _array_atan2(y: Real, x: Real) -> Real:
+    # Without AVX-512, np.arctan2 is much slower than this. It is kept for 0/0 and ∞/∞.
+    with np.errstate(all="ignore"):
+        angle = np.arctan(np.divide(y, x)) + np.copysign(np.pi, y) * np.signbit(x)
+    return np.arctan2(y, x) if np.isnan(angle).any() else angle
+
+
 def _choose(condition: bool, yes: float, no: float) -> float:
     return yes if condition else no
 
@@ -52,7 +59,7 @@ FLOATS = Backend(
     math.hypot, _choose, bool, bool,
 )  # fmt: skip
 ARRAYS = Backend(
-    np.sin, np.cos, np.tan, np.arctan2, np.sqrt, np.exp, np.log, np.copysign,
+    np.sin, np.cos, np.tan, _array_atan2, np.sqrt, np.exp, np.log, np.copysign,
     _array_hypot, np.where, np.any, np.all,
 )  # fmt: skip
 
