@@ -6,9 +6,10 @@ from typing import Any
 
 from quat_ros.core.errors import QuatRosError
 from quat_ros.messages.binding import Binder
+from quat_ros.messages.fan_out import Writer
 from quat_ros.messages.introspection import field_names, type_name
 from quat_ros.messages.objects import object_writer
-from quat_ros.messages.outputs import outputs_of
+from quat_ros.messages.outputs import Output, outputs_of
 from quat_ros.messages.transforms import transforms_in
 from quat_ros.pipeline.result import Result
 from quat_ros.pipeline.streams import Streams
@@ -32,6 +33,7 @@ class Pipeline:
         binder = Binder(self._streams)
         self._readers = {name: binder.lazy_reader(name) for name in self._streams}
         self._types: dict[str, str] = {}
+        self._writers: dict[tuple[str, str], list[tuple[Output, Writer]]] = {}  # by stream, type
         self._results: list[Result] = []
         self._warnings = binder.warnings
         for stream in self._streams.values():
@@ -70,10 +72,13 @@ class Pipeline:
 
     def messages(self, result: Result) -> dict[str, Any]:
         """Return a result as ROS messages, by the names in `output.topics`. Needs ROS."""
-        settings = self._streams[result.stream].settings
+        name, kind = result.stream, self._types.get(result.stream, "")
+        if (name, kind) not in self._writers:
+            outputs = outputs_of(self._streams[name].settings, kind)
+            self._writers[name, kind] = [(output, object_writer(output)) for output in outputs]
         return {
-            output.name: object_writer(output)(result)
-            for output in outputs_of(settings, self._types.get(result.stream, ""))
+            output.name: write(result)
+            for output, write in self._writers[name, kind]
             if result.sample.orientation or output.takes_vectors_alone
         }
 

@@ -91,6 +91,13 @@ def test_an_embedded_pipeline_returns_waiting_samples_when_their_transform_comes
     assert pipeline.counts()["rejected_no_transform"] == 1
 
 
+def test_an_embedded_pipelines_message_follows_the_inputs_type():
+    pipeline = Pipeline({"output.topics": ["message"]})
+    for message in (imu(ENU), ros_message("geometry_msgs/Pose", orientation=ENU), imu(ENU)):
+        (result,) = pipeline.process(message)
+        assert type(pipeline.messages(result)["message"]) is type(message)
+
+
 def test_an_embedded_pipeline_names_a_wrong_stream_or_argument():
     with pytest.raises(QuatRosError, match="use one of a, b"):
         Pipeline({"streams": ["a", "b"]}).process(object())
