@@ -10,9 +10,11 @@ from typing import Any
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
-from quat_ros.core.errors import QuatRosError, Rejected, suggest
+from quat_ros.core.errors import QuatRosError, suggest
+from quat_ros.messages.cdr import malformed
+from quat_ros.messages.outputs import TF_TYPE
 
-TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+TF_TYPES = (TF_TYPE, "tf/msg/tfMessage")
 
 
 class Recording:
@@ -76,7 +78,7 @@ class Recording:
                 data, kind
             )
         except Exception:  # rosbags' generated decoders raise whatever they run into
-            raise Rejected("malformed", f"the bytes are not a whole {kind}") from None
+            raise malformed(kind) from None
 
     def _store(self, kind: str) -> Any:
         for store in (self._reader.typestore, self._standard):

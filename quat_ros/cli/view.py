@@ -80,9 +80,7 @@ def panel(result: Result | None, settings: StreamSettings, status: Status | None
         filled = round(margin / 90.0 * _BAR)
         bar = "█" * filled + "░" * (_BAR - filled)
         table.add_row("gimbal margin", Text(f"{bar} {margin:4.1f}° {state}", _COLOURS[state]))
-        axes = f"{settings['output.body']} in {settings['output.world']}".upper().replace(
-            "IN", "in"
-        )
+        axes = f"{settings['output.body'].upper()} in {settings['output.world'].upper()}"
         table.add_row("frame", Text(f"{printable(result.sample.frame_id) or '(none)'}, {axes}"))
     if status:
         counts = "{rate_hz} Hz, {received} received, {rejected} rejected".format_map(status.values)

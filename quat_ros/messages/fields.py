@@ -15,6 +15,7 @@ from quat_ros.messages.adapter import Check, Preset
 from quat_ros.messages.introspection import field_names, type_name
 from quat_ros.messages.layouts import IMU, LAYOUTS
 from quat_ros.messages.orientation import Decoder
+from quat_ros.messages.outputs import TF_TYPE
 from quat_ros.messages.paths import find, numbers_at
 from quat_ros.messages.stamps import has_header, stamp_getter
 from quat_ros.pipeline.sample import Sample
@@ -156,7 +157,7 @@ class FieldReader:
 
 
 def _ask_for_field(example: Any) -> str:
-    if type_name(example) == "tf2_msgs/msg/TFMessage":
+    if type_name(example) == TF_TYPE:
         return "tf carries many frames; pick two with input.tf_parent and input.tf_child"
     if type_name(example) == "geometry_msgs/msg/PoseArray":
         return "pick one pose, as with -p 'input.field:=poses[0].orientation'"

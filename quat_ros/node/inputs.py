@@ -6,15 +6,14 @@ from functools import partial
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.serialization import deserialize_message
 
-from quat_ros.core.errors import QuatRosError, SettingError
+from quat_ros.core.errors import QuatRosError, Rejected, SettingError
 from quat_ros.messages.binding import Binder, Binding
 from quat_ros.messages.introspection import load_type
 from quat_ros.messages.outputs import TF_TYPE
 from quat_ros.messages.transforms import transforms_in
 from quat_ros.node.link import Link
-from quat_ros.node.source import Source
+from quat_ros.node.source import Source, decoder
 from quat_ros.pipeline.monitor import Monitor, Status, Supply
 from quat_ros.pipeline.settings import Settings
 from quat_ros.pipeline.stream import Stream
@@ -35,9 +34,8 @@ class Inputs:
     def __init__(
         self, node: Any, binder: Binder, on_bind: Callable[[Stream, Binding], None]
     ) -> None:
+        """The settings must have passed `require_inputs` and `require_tf`."""
         self._node, self._streams = node, binder.streams
-        self._streams.settings.require_inputs()
-        require_tf(self._streams.settings)
         self.sources = {
             name: Source(node, binder, stream, on_bind)
             for name, stream in self._streams.items()
@@ -85,12 +83,12 @@ class Inputs:
     def _listen_to_tf(self) -> None:
         if self._tf or not any(stream.settings.needs_tf for stream in self._streams.values()):
             return
-        kind = load_type(TF_TYPE)
+        kind, decode = load_type(TF_TYPE), decoder(TF_TYPE)
 
         def receive(static: bool, data: bytes) -> None:
             try:
-                message = deserialize_message(data, kind)
-            except (RuntimeError, ValueError, MemoryError):
+                message = decode(data)
+            except Rejected:
                 return  # a sample that needed it reports the missing link
             self._streams.add_transforms(transforms_in(message), static)
 

@@ -8,7 +8,7 @@ from rclpy.node import Node
 
 from quat_ros.core.errors import QuatRosError
 from quat_ros.messages.binding import Binder
-from quat_ros.node.inputs import Inputs
+from quat_ros.node.inputs import Inputs, require_tf
 from quat_ros.node.process import ros_running
 from quat_ros.node.spin import spin
 from quat_ros.pipeline.monitor import Status
@@ -19,6 +19,8 @@ def listen(binder: Binder, stream: str, tick: Callable[[Status | None, Event], N
 
     `tick` is called ten times a second, with the status of `stream` whenever there is a new one.
     """
+    binder.streams.settings.require_inputs()
+    require_tf(binder.streams.settings)
     with ros_running([]) as stop:
         name = f"quat_ros_{os.getpid()}"
         node = Node(name, enable_rosout=False, start_parameter_services=False)

@@ -24,15 +24,24 @@ from quat_ros.pipeline.stream import Reader, Stream
 SURVEY_PERIOD = 1.0  # seconds; a change in the number of publishers brings a survey forward
 
 
+def decoder(name: str) -> Callable[[bytes], Any]:
+    """Return a function that makes a message of this type from its bytes, or raises `Rejected`."""
+    kind = load_type(name)
+
+    def decode(data: bytes) -> Any:
+        try:
+            return deserialize_message(data, kind)
+        except (RuntimeError, ValueError, MemoryError):
+            raise malformed(name) from None
+
+    return decode
+
+
 def reader_of_bytes(binding: Binding, stream: Stream) -> Reader:
-    kind = load_type(binding.type)
+    decode = decoder(binding.type)
 
     def plain(data: bytes) -> Sample:
-        try:
-            message = deserialize_message(data, kind)
-        except (RuntimeError, ValueError, MemoryError):
-            raise malformed(binding.type) from None
-        return binding.read(message)
+        return binding.read(decode(data))
 
     if binding.layout and stream.settings["fast_path"]:
         return byte_reader(

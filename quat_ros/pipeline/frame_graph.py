@@ -6,6 +6,7 @@ from typing import NamedTuple
 from quat_ros.core import algebra
 from quat_ros.core.backend import Reals
 from quat_ros.core.errors import QuatRosError, RotationError
+from quat_ros.pipeline.checks import MIN_NORM
 from quat_ros.pipeline.track import Track, Unavailable
 
 MAX_FRAMES = 10_000
@@ -43,7 +44,7 @@ class FrameGraph:
                 f"{label} is ignored: tf already has the limit of {MAX_FRAMES} frames"
             )
         try:
-            if algebra.length(transform.parent_q_child) < 1e-6:
+            if algebra.length(transform.parent_q_child) < MIN_NORM:
                 raise RotationError("zero_norm", "the quaternion is zero")
         except RotationError as error:
             raise QuatRosError(f"{label} is ignored: {error}") from None

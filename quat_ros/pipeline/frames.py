@@ -52,9 +52,9 @@ class Frames:
 
         With `frames.relative_to`, zero is the reference. With `frames.parent`, it is the parent.
         """
-        now = _product(self._enu_q_inworld, q_right, conjugate(self._flu_q_outbody))
-        zero = multiply(other if self._relative else IDENTITY, self._enu_q_outworld)
         body = conjugate(self._flu_q_outbody)
+        now = _product(self._enu_q_inworld, q_right, body)
+        zero = multiply(other if self._relative else IDENTITY, self._enu_q_outworld)
         if self._carried:
             zero = body = IDENTITY
         if heading_only and self._relative:
