@@ -15,7 +15,7 @@ from quat_ros.messages.outputs import outputs_of
 from quat_ros.pipeline.sample import SIZES
 from quat_ros.pipeline.streams import Streams
 from quat_ros.pipeline.table import OUTPUT_NAMES
-from support.messages import bag_message, imu, ros_type, typestore
+from support.messages import bag_message, fields_at, imu, ros_type, typestore
 
 each_layout = pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 names = st.text(st.characters(blacklist_categories=["Cs"], blacklist_characters="\0"), max_size=20)
@@ -30,12 +30,7 @@ def numbers(element):
 def filled(layout, values, stamp, frame, child):
     fields, values = {}, iter(values)
     for part, path in layout.parts.items():
-        chunk = [next(values) for _ in range(SIZES[part])]
-        fields |= (
-            dict(zip("xyzw", chunk, strict=True))
-            if " " in path
-            else {path.replace(".", "__"): chunk}
-        )
+        fields |= fields_at(path, [next(values) for _ in range(SIZES[part])])
     fields |= {"stamp": stamp, "frame": frame} if layout.stamped else {}
     return bag_message(layout.type, **fields, **({"child_frame_id": child} if layout.child else {}))
 

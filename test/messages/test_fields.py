@@ -5,7 +5,7 @@ from quat_ros import Pipeline, SettingError, convert
 from quat_ros.core.formats import FORMATS
 from quat_ros.messages.layouts import LAYOUTS
 from support.data import px4_setpoints
-from support.messages import imu, ros_message
+from support.messages import fields_at, imu, ros_message
 from support.rotations import assert_same, distance, rpy
 
 Q = rpy(10, 20, 30)
@@ -19,8 +19,7 @@ def read(message, **inputs):
 
 @pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 def test_standard_types_need_no_settings(make, layout):
-    path = layout.parts["orientation"].replace(".", "__")
-    fields = dict(zip("xyzw", Q, strict=True)) if " " in path else {path: Q}
+    fields = fields_at(layout.parts["orientation"], Q)
     header = {"stamp": 5_000_000_001, "frame": "f"} if layout.stamped else {}
     sample = read(make(layout.type, **fields, **header))
     assert_same(sample.orientation, Q)

@@ -12,7 +12,8 @@ from quat_ros.messages.outputs import outputs_of
 from quat_ros.pipeline.streams import Streams
 from quat_ros.pipeline.table import OUTPUT_NAMES
 from support.data import ximu
-from support.messages import imu, parts, ros_message, ros_type, stamp_of
+from support.messages import fields_at, imu, parts, ros_message, ros_type, stamp_of
+from support.processes import with_path
 from support.ros import ERROR, OK, QUATERNION, VECTOR, WARN, qos
 from support.rotations import rpy
 
@@ -50,8 +51,7 @@ def test_every_standard_type_needs_only_its_topic(ros):
     bridge.connect(*sensors.values())
     q = np.array(rpy(10, 20, 30))
     for name, layout in names.items():
-        path = layout.parts["orientation"].replace(".", "__")
-        fields = dict(zip("xyzw", q * 1.005, strict=True)) if " " in path else {path: q * 1.005}
+        fields = fields_at(layout.parts["orientation"], q * 1.005)
         (out,) = bridge.feed(sensors[name], [ros_message(layout.type, **fields)], heard[name])
         assert parts(out.quaternion) == pytest.approx(q, abs=1e-15)
         assert (stamp_of(out) == 0) == layout.stamped  # a zero stamp is kept; none is the arrival
@@ -121,6 +121,6 @@ def test_a_type_that_does_not_tell_its_format_is_an_error_that_shows_the_paramet
 def test_a_type_that_is_not_installed_is_an_error(ros):
     ros_type("ublox_msgs/NavATT")
     (ros.folder / "ublox_msgs.py").write_text("")  # hides the real package from the bridge
-    ros.environment["PYTHONPATH"] = f"{ros.folder}:{ros.environment.get('PYTHONPATH', '')}"
+    ros.environment = with_path(ros.folder, ros.environment)
     ros.publisher(kind="ublox_msgs/NavATT")
     ros.bridge().status("ublox_msgs/msg/NavATT is not installed", level=ERROR)

@@ -7,7 +7,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from support.data import husky
 from support.messages import imu, parts, stamp_of, tf_message
-from support.processes import executable, run
+from support.processes import executable, run, with_path
 from support.ros import ERROR, OK, QUATERNION, VECTOR
 from support.rotations import assert_same, rpy
 
@@ -70,7 +70,7 @@ def test_a_pair_of_frames_is_an_input_and_the_result_is_broadcast(ros):
 
 def test_tf2_msgs_is_needed_only_by_settings_that_use_tf(ros):
     (ros.folder / "tf2_msgs.py").write_text("")  # hides the real package from the bridge
-    ros.environment["PYTHONPATH"] = f"{ros.folder}:{ros.environment.get('PYTHONPATH', '')}"
+    ros.environment = with_path(ros.folder, ros.environment)
     sensor, bridge = ros.publisher(), ros.bridge()
     bridge.status(level=OK, meanwhile=lambda: sensor.publish(imu(rpy(0, 0, 0))))
     assert "tf2_msgs/msg/TFMessage is not installed" in bridge.set({"frames.target": "a"}).reason

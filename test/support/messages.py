@@ -68,6 +68,13 @@ def _fill(message, fields):
     return message
 
 
+def fields_at(path, numbers):
+    """Return the fields that put numbers at one of a layout's paths."""
+    if " " in path:
+        return dict(zip(path.split(), numbers, strict=True))
+    return {path.replace(".", "__"): numbers}
+
+
 def ros_message(name, **fields):
     return _fill(ros_type(name)(), fields)
 
