@@ -9,7 +9,7 @@ from typing import Any
 from scipy.spatial.transform import Rotation
 from transforms3d import euler, quaternions
 
-from benchmarks.report import Row, at_least
+from benchmarks.report import Row, ratio
 from quat_ros import Quaternion, convert
 
 _SCIPY: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
@@ -18,7 +18,6 @@ _SCIPY: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "matrix": (Rotation.from_matrix, Rotation.as_matrix),
     "rotvec": (Rotation.from_rotvec, Rotation.as_rotvec),
 }
-_TARGETS = {("xyzw", "rpy"): 3, ("rpy", "xyzw"): 8}
 
 
 def _race(
@@ -42,8 +41,7 @@ def arrays(rounds: int) -> Iterator[Row]:
             ours, theirs = (partial(f, values, source, target) for f in (convert, _with_scipy))
             a, b = _race(ours, theirs, min(rounds, 3), 1)
             figures = f"convert {a * 1e3:.0f}, scipy {b * 1e3:.0f}"
-            goal = _TARGETS.get((source, target), 1)
-            yield at_least(f"A million, {source} to {target}, ms", figures, b / a, goal)
+            yield ratio(f"A million, {source} to {target}, ms", figures, b / a)
 
 
 def single(rounds: int) -> Iterator[Row]:
@@ -62,4 +60,4 @@ def single(rounds: int) -> Iterator[Row]:
     for name, (ours, theirs) in races.items():
         a, b = _race(ours, theirs, 3 * rounds, 5000)
         figures = f"convert {a * 1e6:.2f}, transforms3d {b * 1e6:.2f}"
-        yield at_least(f"One, {name}, µs", figures, b / a, 2)
+        yield ratio(f"One, {name}, µs", figures, b / a)

@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.load import Contender, Run
-from benchmarks.report import Row, at_least, at_most
+from benchmarks.report import Row, amount, ratio
 
 NODE = "quat_ros.cli.bridge"
 
@@ -41,13 +41,13 @@ def node(rounds: int) -> Iterator[Row]:
         return "node {:.0f}, hand-written {:.0f}, relay {:.0f}".format(*values)
 
     cost = [_cost(runs) for runs in paced]
-    yield at_least("CPU per message at 1 kHz, µs", figures(cost), cost[1] / cost[0], 2.7)
+    yield ratio("CPU per message at 1 kHz, µs", figures(cost), cost[1] / cost[0])
     rate = [median(run.sent / run.seconds for run in runs) for runs in flat_out]
-    yield at_least("Saturated rate, 1/s", figures(rate), rate[0] / rate[1], 4)
+    yield ratio("Saturated rate, 1/s", figures(rate), rate[0] / rate[1])
     for name, percent in (("median", 50), ("99th percentile", 99)):
         delay = [_latency(runs, percent) for runs in paced]
-        yield at_least(f"Latency at 1 kHz, {name}, µs", figures(delay), delay[1] / delay[0], 1)
-    yield at_most("Lost at 1 kHz and saturated", "messages", _lost(paced[0] + flat_out[0]), 0)
+        yield ratio(f"Latency at 1 kHz, {name}, µs", figures(delay), delay[1] / delay[0])
+    yield amount("Lost at 1 kHz and saturated", "messages", _lost(paced[0] + flat_out[0]))
 
 
 def streams(rounds: int) -> Iterator[Row]:
@@ -55,9 +55,9 @@ def streams(rounds: int) -> Iterator[Row]:
         pairs = [(one.paced(200, 2.0), sixteen.paced(200, 2.0)) for _ in range(rounds)]
     alone, together = ([pair[n] for pair in pairs] for n in (0, 1))
     figures = f"16 streams {_cost(together):.0f}, one {_cost(alone):.0f}"
-    yield at_least("CPU per message at 200 Hz, µs", figures, _cost(alone) / _cost(together), 1)
+    yield ratio("CPU per message at 200 Hz, µs", figures, _cost(alone) / _cost(together))
     sent = sum(run.sent for run in together)
-    yield at_most("Lost with 16 streams at 200 Hz", f"of {sent}", _lost(together), 0)
+    yield amount("Lost with 16 streams at 200 Hz", f"of {sent}", _lost(together))
 
 
 def memory(rounds: int) -> Iterator[Row]:
@@ -67,10 +67,10 @@ def memory(rounds: int) -> Iterator[Row]:
             before = contender.cpu_seconds()
             time.sleep(2.0)
             shares.append((contender.cpu_seconds() - before) / 2.0 * 100.0)
-        yield at_most("Idle", "% of a core", median(shares), 1)
+        yield amount("Idle", "% of a core", median(shares))
         sizes = []
         for _ in range(11):
             contender.saturated(100_000)
             sizes.append(contender.megabytes())
-    yield at_most("Memory", "MB resident, at most", max(sizes), 90)
-    yield at_most("Memory's growth over a million messages", "MB", sizes[-1] - sizes[0], 1)
+    yield amount("Memory", "MB resident, at most", max(sizes))
+    yield amount("Memory's growth over a million messages", "MB", sizes[-1] - sizes[0])

@@ -15,7 +15,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
 from quat_ros import convert
-from quat_ros.node import internals
+from quat_ros.node.runtime import internals
 
 _STAMP = Struct("<iI")
 _NAMES = count()

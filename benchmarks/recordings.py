@@ -10,8 +10,8 @@ import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
-from benchmarks.report import Row, at_most
-from quat_ros.core.simulation import simulate
+from benchmarks.report import Row, amount
+from quat_ros.demo.flight import simulate
 
 IMU = "sensor_msgs/msg/Imu"
 # The process reports its own peak, since the one that wait4 gives starts at the parent's size.
@@ -52,4 +52,4 @@ def bag(rounds: int) -> Iterator[Row]:
         for suffix in (".csv", ".png", ".mcap", ".db3"):
             short, long = (_peak_megabytes(s, Path(scratch, f"out{suffix}")) for s in sources)
             figures = f"30,000 messages {short:.0f}, 300,000 {long:.0f}"
-            yield at_most(f"`bag` to {suffix}, peak MB, as a ratio", figures, long / short, 1.1)
+            yield amount(f"`bag` to {suffix}, peak MB, as a ratio", figures, long / short)

@@ -5,8 +5,8 @@ from geometry_msgs.msg import QuaternionStamped, Vector3Stamped
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import Imu
 
-from quat_ros.node import internals
-from quat_ros.node.threads import calm_timer_thread
+from quat_ros.node.runtime import internals
+from quat_ros.node.runtime.threads import calm_timer_thread
 
 HEADER = 28  # bytes, with the frame id that the load uses
 

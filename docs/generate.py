@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from quat_ros.messages.presets import BUILT_IN as PRESETS
-from quat_ros.pipeline.parameter import Parameter
+from quat_ros.messages.devices.presets import BUILT_IN as PRESETS
 from quat_ros.pipeline.processors import BUILT_IN as PROCESSORS
-from quat_ros.pipeline.stream_settings import rows_of
-from quat_ros.pipeline.table import STREAMS, TABLE
+from quat_ros.settings.parameter import Parameter
+from quat_ros.settings.per_stream import rows_of
+from quat_ros.settings.table import STREAMS, TABLE
 
 ROOT = Path(__file__).resolve().parents[1]
 

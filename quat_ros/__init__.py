@@ -6,12 +6,12 @@ These names, and `quat_ros.node.QuatBridge`, are the public interface. The rest 
 from quat_ros.core.conversion import convert
 from quat_ros.core.errors import QuatRosError, Rejected, SettingError
 from quat_ros.core.quaternion import Quaternion
-from quat_ros.messages.adapter import Adapter
-from quat_ros.messages.embedded import Pipeline
-from quat_ros.pipeline.parameter import Parameter
+from quat_ros.messages.devices.adapter import Adapter
+from quat_ros.messages.public_pipeline import Pipeline
 from quat_ros.pipeline.processors import Processor
 from quat_ros.pipeline.result import Result
 from quat_ros.pipeline.sample import Sample
+from quat_ros.settings.parameter import Parameter
 
 __all__ = [
     "Adapter",

@@ -4,8 +4,7 @@ import sys
 from itertools import pairwise
 from pathlib import Path
 
-from quat_ros.cli.failure import guarded
-from quat_ros.cli.ros_args import wants_help
+from quat_ros.cli.ros_args import run_node
 
 USAGE = """\
 usage: quat_bridge --ros-args -p input.topic:=/imu/data [-p name:=value ...]
@@ -16,15 +15,12 @@ parameter, and `quat_ros check FILE` says what a parameter file will do."""
 
 
 def main() -> int:
-    return guarded("quat_bridge", _run)
+    return run_node("quat_bridge", USAGE, _run)
 
 
 def _run() -> None:
-    if wants_help():
-        return print(USAGE)
-
     from quat_ros.node import QuatBridge
-    from quat_ros.node.process import BadArguments, ros_running
+    from quat_ros.node.runtime.process import BadArguments, ros_running
 
     try:
         with ros_running(sys.argv) as stop:
@@ -34,7 +30,7 @@ def _run() -> None:
             finally:
                 node.destroy_node()
     except BadArguments:
-        from quat_ros.cli.params_file import read_sections
+        from quat_ros.settings.params_file import read_sections
 
         for flag, path in pairwise(sys.argv):
             if flag == "--params-file":

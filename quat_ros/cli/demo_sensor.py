@@ -2,8 +2,7 @@
 
 import sys
 
-from quat_ros.cli.failure import guarded
-from quat_ros.cli.ros_args import wants_help
+from quat_ros.cli.ros_args import run_node
 
 USAGE = """\
 usage: quat_demo_sensor [--ros-args ...]
@@ -12,17 +11,14 @@ Publishes a simulated NED/FRD Imu on imu_ned, which pitches through 90°, until 
 
 
 def main() -> int:
-    return guarded("quat_demo_sensor", _run)
+    return run_node("quat_demo_sensor", USAGE, _run)
 
 
 def _run() -> None:
-    if wants_help():
-        return print(USAGE)
-
     import rclpy
 
-    from quat_ros.node.demo_sensor import DemoSensor
-    from quat_ros.node.process import ros_running
+    from quat_ros.demo.sensor import DemoSensor
+    from quat_ros.node.runtime.process import ros_running
 
     with ros_running(sys.argv) as stop:
         sensor = DemoSensor()

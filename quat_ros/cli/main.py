@@ -38,7 +38,7 @@ def _run(program: str, words: list[str]) -> int | None:
     verb, *rest = words
     if verb not in VERBS:
         raise QuatRosError(f"{verb} is not a verb{suggest(verb, VERBS)}; use {', '.join(VERBS)}")
-    module = import_module(f"quat_ros.cli.{verb}")
+    module = import_module(f"quat_ros.cli.verbs.{verb}")
     parser = _Parser(f"{program} {verb}", description=f"{VERBS[verb]}.")
     module.add_arguments(parser)
     # argparse takes `-1e-5` and `-90,` for options, unless they hold a space.

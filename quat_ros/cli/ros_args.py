@@ -1,11 +1,17 @@
 """The command line of an executable that takes only ROS arguments."""
 
 import sys
+from collections.abc import Callable
 
+from quat_ros.cli.failure import guarded
 from quat_ros.core.errors import QuatRosError
 
 
-def wants_help() -> bool:
+def run_node(program: str, usage: str, run: Callable[[], None]) -> int:
+    return guarded(program, lambda: print(usage) if _wants_help() else run())
+
+
+def _wants_help() -> bool:
     """Look at the words outside `--ros-args … --`, and refuse those that ROS would ignore."""
     own, inside = [], False
     for word in sys.argv[1:]:

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from quat_ros.core.errors import Rejected
-from quat_ros.messages.adapter import Adapter, Preset
-from quat_ros.messages.fields import FieldReader, under
-from quat_ros.messages.introspection import type_name
-from quat_ros.messages.layouts import LAYOUTS, Layout
-from quat_ros.messages.orientation import QUATERNION_ORDER
-from quat_ros.messages.presets import BUILT_IN, STANDARD
-from quat_ros.messages.stamps import stamp_getter
-from quat_ros.pipeline.plugins import Registry, describe
+from quat_ros.messages.devices.adapter import Adapter, Preset
+from quat_ros.messages.devices.presets import BUILT_IN, STANDARD
+from quat_ros.messages.reading.fields import FieldReader, under
+from quat_ros.messages.reading.orientation import QUATERNION_ORDER
+from quat_ros.messages.reading.stamps import stamp_getter
+from quat_ros.messages.schema.introspection import type_name
+from quat_ros.messages.schema.layouts import LAYOUTS, Layout
+from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.sample import Sample, validated
 from quat_ros.pipeline.stream import Reader
-from quat_ros.pipeline.stream_settings import StreamSettings
-from quat_ros.pipeline.streams import Streams
-from quat_ros.pipeline.table import PRESETTABLE, TABLE
+from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.settings.plugins import Registry, describe
+from quat_ros.settings.table import PRESETTABLE, TABLE
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,13 @@ def _accept(plugin: Any) -> Adapter:
 
 
 class Binder:
-    def __init__(self, streams: Streams) -> None:
+    def __init__(self, streams: StreamGroup) -> None:
         """Applies presets that are named, so that errors in them show before any message."""
         self.streams = streams
         self.adapters = Registry("quat_ros.adapters", BUILT_IN, _accept)
         self.presets: dict[str, str] = {}  # the name of the one in force, by stream
         for name, stream in streams.items():
-            if (preset := stream.settings["input.preset"].lower()) not in ("", "none"):
+            if (preset := stream.settings.input.preset.lower()) not in ("", "none"):
                 adapter = under(stream.settings, "input.preset", self.adapters.get, preset)
                 streams.set_preset(name, adapter.settings)
         failures = (self.adapters.failures | streams.processors.failures).values()
@@ -60,7 +60,7 @@ class Binder:
     def settle(self, name: str, kind: str) -> tuple[str, Adapter]:
         """Put the preset for a type in force. Raises `SettingError` rather than guess."""
         settings = self.streams[name].settings
-        preset = settings["input.preset"].lower()
+        preset = settings.input.preset.lower()
         if not preset:
             sure, maybe = self._claiming(kind, "types"), self._claiming(kind, "candidates")
             if len(sure) == 1:
@@ -75,7 +75,7 @@ class Binder:
         adapter = self.adapters.get(preset) if preset else Preset()
         base = {} if _has_code(adapter) else STANDARD.get(kind, Preset()).settings
         self.streams.set_preset(name, {**base, **adapter.settings})
-        if "message" in settings["output.topics"] and kind not in LAYOUTS:
+        if "message" in settings.output.topics and kind not in LAYOUTS:
             raise settings.error(
                 "output.topics", f"message cannot write a whole {kind}; use imu or pose"
             )
@@ -96,10 +96,11 @@ class Binder:
         layout = LAYOUTS.get(kind)
         plain = (
             layout is not None
-            and settings["input.field"] == layout.parts["orientation"]
-            and settings["input.format"].name in QUATERNION_ORDER
-            and settings["input.scale"] == 1.0
-            and not settings["input.stamp"]
+            and settings.input.field == layout.parts["orientation"]
+            and settings.input.format is not None
+            and settings.input.format.name in QUATERNION_ORDER
+            and settings.input.scale == 1.0
+            and not settings.input.stamp
         )
         return Binding(kind, preset, read, layout if plain else None)
 
@@ -126,9 +127,9 @@ def _has_code(adapter: Adapter) -> bool:
 
 def _plugin_reader(name: str, adapter: Adapter, example: Any, settings: StreamSettings) -> Reader:
     for parameter in ("input.field", "input.format", "input.scale"):
-        if settings[parameter] != TABLE[parameter].check(""):
+        if settings.checked(parameter) != TABLE[parameter].check(""):
             raise settings.error(parameter, f"the adapter {name} reads the message by itself")
-    stamp = settings["input.stamp"]
+    stamp = settings.input.stamp
     get_stamp = under(settings, "input.stamp", stamp_getter, stamp, example)
 
     def read(message: Any) -> Sample:

@@ -11,9 +11,9 @@ from struct import Struct, pack
 from struct import error as StructError
 
 from quat_ros.core.errors import Rejected
-from quat_ros.messages.layouts import IMU, Layout
-from quat_ros.messages.orientation import QUATERNION_ORDER
-from quat_ros.messages.outputs import TF_TYPE, Output
+from quat_ros.messages.reading.orientation import QUATERNION_ORDER
+from quat_ros.messages.schema.layouts import IMU, Layout
+from quat_ros.messages.writing.outputs import TF_TYPE, Output
 from quat_ros.pipeline.result import Result
 from quat_ros.pipeline.sample import SIZES, Sample
 

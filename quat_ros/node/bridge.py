@@ -7,16 +7,16 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_ros.messages.binding import Binder, Binding
-from quat_ros.node.inputs import TICK, Inputs, require_tf
-from quat_ros.node.internals import overrides_of
-from quat_ros.node.outlets import Outlets
+from quat_ros.node.diagnostics import Diagnostics
 from quat_ros.node.parameters import Parameters
-from quat_ros.node.reporter import Reporter
-from quat_ros.node.spin import spin
+from quat_ros.node.publishers import Publishers
+from quat_ros.node.runtime.internals import overrides_of
+from quat_ros.node.runtime.spin import spin
+from quat_ros.node.subscribing.supervisor import TICK, Supervisor, require_tf
 from quat_ros.node.tare import Tare
-from quat_ros.pipeline.monitor import OK, WARN
+from quat_ros.pipeline.group import StreamGroup
+from quat_ros.pipeline.health.monitor import OK, WARN
 from quat_ros.pipeline.stream import Stream
-from quat_ros.pipeline.streams import Streams
 
 
 class QuatBridge(Node):  # type: ignore[misc]
@@ -36,14 +36,14 @@ class QuatBridge(Node):  # type: ignore[misc]
 
     def _start(self) -> None:
         clock = self.get_clock()
-        self._streams = Streams(overrides_of(self), lambda: int(clock.now().nanoseconds))
+        self._streams = StreamGroup(overrides_of(self), lambda: int(clock.now().nanoseconds))
         binder = Binder(self._streams)
         self._streams.settings.require_inputs()
         require_tf(self._streams.settings)
-        self._reporter = Reporter(self)
+        self._reporter = Diagnostics(self)
         self._settings = Parameters(self, self._streams, require_tf)
-        self._outlets = {name: Outlets(self, stream) for name, stream in self._streams.items()}
-        self._inputs = Inputs(self, binder, self._on_bind)
+        self._outlets = {name: Publishers(self, stream) for name, stream in self._streams.items()}
+        self._inputs = Supervisor(self, binder, self._on_bind)
         for name, source in self._inputs.sources.items():
             if source.topic in self._outlets[name].topics and source.topic != "/tf":
                 raise self._streams[name].settings.error("input.topic", "that is its own output")
@@ -67,7 +67,7 @@ class QuatBridge(Node):  # type: ignore[misc]
         self._say(
             stream.name,
             OK,
-            f"reading {self.resolve_topic_name(stream.settings['input.topic'])} ({binding.type})"
+            f"reading {self.resolve_topic_name(stream.settings.input.topic)} ({binding.type})"
             f"{preset}; publishing {', '.join(outlets.topics)}",
         )
 

@@ -7,16 +7,18 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.parameter import Parameter as RosParameter
 
 from quat_ros.core.errors import QuatRosError, printable
-from quat_ros.pipeline.parameter import Parameter
-from quat_ros.pipeline.settings import Settings
-from quat_ros.pipeline.streams import Streams
-from quat_ros.pipeline.table import LIVE, PRESETTABLE, STREAMS
+from quat_ros.pipeline.group import StreamGroup
+from quat_ros.settings.parameter import Parameter
+from quat_ros.settings.per_node import NodeSettings
+from quat_ros.settings.table import LIVE, PRESETTABLE, STREAMS
 
 
 class Parameters:
     """Each parameter shows the value in force, even if it came from a preset or the top level."""
 
-    def __init__(self, node: Any, streams: Streams, verify: Callable[[Settings], None]) -> None:
+    def __init__(
+        self, node: Any, streams: StreamGroup, verify: Callable[[NodeSettings], None]
+    ) -> None:
         self._node, self._streams, self._verify = node, streams, verify
         self._shown: dict[str, object] = {}
         self._showing = False

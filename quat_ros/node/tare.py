@@ -8,7 +8,7 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from quat_ros.core.errors import QuatRosError
-from quat_ros.messages.outputs import topic_of
+from quat_ros.messages.writing.outputs import topic_of
 from quat_ros.node.parameters import Parameters
 from quat_ros.pipeline.stream import Stream
 
@@ -29,7 +29,10 @@ class Tare:
             node.create_service(Trigger, topic_of(stream.settings, name), partial(_serve, action))
 
     def _zero(self, heading_only: bool) -> str:
-        before, literal = self._parameters.given(self._key), self._stream.tare(heading_only)
+        before, literal = (
+            self._parameters.given(self._key),
+            self._stream.composer.tare(heading_only),
+        )
         self._parameters.change(self._key, literal)
         self._tares.append((before, literal))
         return literal

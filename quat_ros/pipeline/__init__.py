@@ -1,1 +1,1 @@
-"""Settings, each stream's steps and state, the frame graph and health. No ROS."""
+"""A sample's steps, the history of rotations, and health. No ROS."""

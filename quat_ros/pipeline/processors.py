@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 from quat_ros.core import algebra
 from quat_ros.core.backend import Reals
 from quat_ros.core.errors import Rejected
-from quat_ros.pipeline.parameter import Parameter
 from quat_ros.pipeline.sample import Sample
+from quat_ros.settings.parameter import Parameter
 
 
 class Processor:

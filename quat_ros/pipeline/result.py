@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from quat_ros.core.backend import FLOATS, Reals
 from quat_ros.core.formats import FORMATS
 from quat_ros.core.quaternion import Quaternion, from_components
-from quat_ros.pipeline.frames import Frames
 from quat_ros.pipeline.sample import Sample
+from quat_ros.pipeline.steps.compose import Composer
 
 
 @dataclass(slots=True)
@@ -21,7 +21,7 @@ class Result:
     euler: Reals | None  # radians, in the order of `output.euler`
     gimbal_margin: float | None  # radians
     gimbal_state: str | None  # ok, near or locked
-    _frames: Frames = field(repr=False, compare=False)
+    _frames: Composer = field(repr=False, compare=False)
 
     @property
     def quaternion(self) -> Quaternion | None:

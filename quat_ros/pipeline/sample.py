@@ -8,6 +8,8 @@ from quat_ros.core.backend import Reals
 # A stamp this far behind the newest means that time has restarted. Less is disorder in transit.
 TIME_RESTART_NS = 250_000_000
 STAMP_LIMIT_NS = 2**31 * 10**9  # a header's seconds are an int32
+MIN_NORM = 1e-6
+STANDARD_GRAVITY = 9.80665
 
 SIZES = {
     "orientation": 4, "orientation_covariance": 9,

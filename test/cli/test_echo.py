@@ -5,7 +5,7 @@ import sys
 import pytest
 from rich.console import Console
 
-from quat_ros.cli import view
+from quat_ros.views import terminal as view
 from support.messages import imu, ros_message
 from support.rig import Rig
 from support.rotations import rpy

@@ -3,8 +3,8 @@ import pytest
 import yaml
 
 from quat_ros import Quaternion
-from quat_ros.cli.verdict import conclude
-from quat_ros.core.readings import weigh
+from quat_ros.identify.readings import weigh
+from quat_ros.identify.verdict import conclude
 from support import data
 from support.bags import flight, imu_entries, write_bag
 from support.messages import imu

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from quat_ros import Rejected, Sample
 from quat_ros.messages.binding import Binder
 from quat_ros.messages.cdr import byte_reader, byte_writer
-from quat_ros.messages.layouts import IMU, LAYOUTS
-from quat_ros.messages.objects import object_writer
-from quat_ros.messages.outputs import outputs_of
+from quat_ros.messages.schema.layouts import IMU, LAYOUTS
+from quat_ros.messages.writing.objects import object_writer
+from quat_ros.messages.writing.outputs import outputs_of
+from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.sample import SIZES
-from quat_ros.pipeline.streams import Streams
-from quat_ros.pipeline.table import OUTPUT_NAMES
+from quat_ros.settings.table import OUTPUT_NAMES
 from support.messages import bag_message, fields_at, imu, ros_type, typestore
 
 each_layout = pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
@@ -42,7 +42,7 @@ def serialized(message, little_endian=True):
 
 
 def plain_reader(example, order="xyzw", whole=True):
-    return Binder(Streams({"input.format": order}, whole=whole)).bind("default", example).read
+    return Binder(StreamGroup({"input.format": order}, whole=whole)).bind("default", example).read
 
 
 def unsupported(data):
@@ -70,7 +70,7 @@ def test_both_routes_write_the_same_messages(layout, values, stamp, name):
     deserialize = pytest.importorskip("rclpy.serialization").deserialize_message
     ros_type("tf2_msgs/TFMessage")
     output = {"topics": OUTPUT_NAMES, "tf_parent": "p", "tf_child": "c" + name}
-    stream, results = Streams({"output": output, "input.world": "ned"})["default"], []
+    stream, results = StreamGroup({"output": output, "input.world": "ned"})["default"], []
     stream.emit = results.append
     read = byte_reader(layout, "xyzw", True, unsupported)
     for length in range(9):

@@ -3,7 +3,7 @@ import pytest
 
 from quat_ros import Pipeline, SettingError, convert
 from quat_ros.core.formats import FORMATS
-from quat_ros.messages.layouts import LAYOUTS
+from quat_ros.messages.schema.layouts import LAYOUTS
 from support.data import px4_setpoints
 from support.messages import fields_at, imu, ros_message
 from support.rotations import assert_same, distance, rpy

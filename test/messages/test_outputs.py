@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quat_ros import Pipeline, QuatRosError, SettingError, convert
-from quat_ros.pipeline.table import OUTPUT_NAMES
+from quat_ros.settings.table import OUTPUT_NAMES
 from support.messages import imu, parts, ros_message, stamp_of, tf_message
 from support.rotations import assert_same, rpy
 

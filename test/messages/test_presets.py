@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from quat_ros import Pipeline, SettingError
-from quat_ros.messages.presets import BUILT_IN
+from quat_ros.messages.devices.presets import BUILT_IN
 from support.messages import tf_message
 from support.rotations import assert_same, rpy
 from support.vendors import DEVICES, NED, expected

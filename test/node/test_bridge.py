@@ -7,10 +7,10 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from quat_ros.messages.layouts import LAYOUTS
-from quat_ros.messages.outputs import outputs_of
-from quat_ros.pipeline.streams import Streams
-from quat_ros.pipeline.table import OUTPUT_NAMES
+from quat_ros.messages.schema.layouts import LAYOUTS
+from quat_ros.messages.writing.outputs import outputs_of
+from quat_ros.pipeline.group import StreamGroup
+from quat_ros.settings.table import OUTPUT_NAMES
 from support.data import ximu
 from support.messages import fields_at, imu, parts, ros_message, ros_type, stamp_of
 from support.processes import with_path
@@ -63,7 +63,7 @@ def test_the_fast_and_the_plain_route_publish_the_same_on_every_output(ros):
         **NED, "streams": ["fast", "plain"], "plain.fast_path": False, "frames.mount": "rpy 1 2 3",
         "output.topics": [name for name in OUTPUT_NAMES if name != "tf"], "output.frame_id": "é",
     }  # fmt: skip
-    outputs = outputs_of(Streams(settings)["fast"].settings, "sensor_msgs/msg/Imu")
+    outputs = outputs_of(StreamGroup(settings)["fast"].settings, "sensor_msgs/msg/Imu")
     fast, plain = (
         [ros.listen(f"/quat_bridge/{name}/{o.name}", o.type) for o in outputs]
         for name in ("fast", "plain")

@@ -11,7 +11,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rclpy.serialization import serialize_message
 
-from quat_ros.node import internals
+from quat_ros.node.runtime import internals
 from support.messages import imu, parts, ros_message, stamp_of
 from support.ros import ERROR, OK, QUATERNION, VECTOR, WARN, qos
 from support.rotations import assert_same, rpy

@@ -9,7 +9,7 @@ from rcl_interfaces.srv import DescribeParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
-from quat_ros.pipeline.table import TABLE
+from quat_ros.settings.table import TABLE
 from support.messages import imu, parts
 from support.ros import VECTOR
 from support.rotations import rpy

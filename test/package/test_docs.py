@@ -9,7 +9,7 @@ from math import pi
 
 import pytest
 
-from quat_ros.pipeline.table import OUTPUT_NAMES
+from quat_ros.settings.table import OUTPUT_NAMES
 from support import docs
 from support.data import ROOT
 from support.messages import imu
@@ -30,7 +30,7 @@ def test_a_page_is_up_to_date_and_its_links_lead_somewhere(page):
 
 
 def test_every_output_and_cause_of_rejection_is_documented():
-    source = "".join(path.read_text() for path in ROOT.glob("quat_ros/*/*.py"))
+    source = "".join(path.read_text() for path in ROOT.glob("quat_ros/**/*.py"))
     causes = set(re.findall(r'(?:Rejected|Unavailable)\(\s*"(\w+)"', source))
     words = set(re.findall(r"`(\w+)`", (ROOT / "docs/topics.md").read_text()))
     assert causes and causes | set(OUTPUT_NAMES) <= words

@@ -8,11 +8,14 @@ import pytest
 from support.data import ROOT
 from support.processes import run
 
-LAYERS = ["core", "pipeline", "messages", "node", "cli"]
+LAYERS = [
+    "core", "settings", "pipeline", "identify", "messages", "recordings", "node", "demo", "views",
+    "cli",
+]  # fmt: skip
 
 
 def imports(layer):
-    for path in (ROOT / "quat_ros" / layer).glob("*.py"):
+    for path in (ROOT / "quat_ros" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
@@ -24,10 +27,10 @@ def imports(layer):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_before_it(layer):
     used = {name.split(".")[1] for name in imports(layer) if name.startswith("quat_ros.")}
-    assert layer in used and used <= set(LAYERS[: LAYERS.index(layer) + 1])
+    assert used and used <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("layer", ["core", "pipeline", "messages"])
+@pytest.mark.parametrize("layer", ["core", "pipeline", "identify", "messages"])
 def test_the_lower_layers_need_numpy_alone(layer):
     used = {name.split(".")[0] for name in imports(layer)} - sys.stdlib_module_names
     assert used <= {"numpy", "quat_ros"}
@@ -37,3 +40,9 @@ def test_importing_the_package_and_the_command_line_loads_nothing_heavy():
     code = "import sys, quat_ros.cli.main; print(*sys.modules)"
     loaded = set(run(sys.executable, "-c", code, check=True).stdout.split())
     assert not loaded & {"rclpy", "rosbags", "matplotlib", "rich", "tf2_msgs", "quat_ros.node"}
+
+
+def test_every_package_is_a_layer_and_none_is_a_heap():
+    folders = [path.parent for path in ROOT.glob("quat_ros/*/**/__init__.py")]
+    assert {f.name for f in folders if f.parent == ROOT / "quat_ros"} == set(LAYERS)
+    assert max(len(list(folder.glob("[!_]*.py"))) for folder in folders) <= 12

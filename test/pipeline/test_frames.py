@@ -165,6 +165,6 @@ def test_a_frame_id_follows_the_axes_or_warns_once(settings, ids, expected, asks
 def test_a_tare_zeroes_what_is_published(outputs, heading_only):
     rig = Rig({**NED, **outputs, "frames.mount": "rpy_deg 5 0 30", "frames.offset": "yaw_deg 7"})
     before = np.degrees(rig.send(rpy(10, 20, 130)).euler)
-    rig.streams.change({"frames.offset": rig.streams["default"].tare(heading_only)})
+    rig.streams.change({"frames.offset": rig.streams["default"].composer.tare(heading_only)})
     after = degrees_of(rig.send(rpy(10, 20, 130)).sample.orientation)
     assert after == pytest.approx([*before[:2], 0] if heading_only else [0, 0, 0], abs=1e-8)

@@ -48,10 +48,10 @@ def test_a_reference_that_is_too_old_or_never_comes_is_a_counted_rejection():
 def test_a_tare_zeroes_the_joint(kind, zero):
     rig = linked(kind)
     with pytest.raises(QuatRosError, match="no valid sample"):
-        rig.streams["b"].tare(heading_only=False)
+        rig.streams["b"].composer.tare(heading_only=False)
     rig.send(rpy(3, 0, 50), 0, "a")
     rig.send(rpy(10, 20, 30), 0, "b")
-    rig.streams.change({"b.frames.offset": rig.streams["b"].tare(heading_only=False)})
+    rig.streams.change({"b.frames.offset": rig.streams["b"].composer.tare(heading_only=False)})
     assert_same(rig.send(rpy(10, 20, 30), 0, "b").sample.orientation, rpy(*zero), 1e-9)
 
 
@@ -68,7 +68,7 @@ def test_a_heading_tare_on_a_slope_removes_the_drift_between_two_sensors(drift):
     trailer = multiply(rpy(0, 0, drift), multiply(tractor, hitch))
     rig.send(tractor, 0, "a")
     rig.send(trailer, 0, "b")
-    rig.streams.change({"b.frames.offset": rig.streams["b"].tare(heading_only=True)})
+    rig.streams.change({"b.frames.offset": rig.streams["b"].composer.tare(heading_only=True)})
     assert_same(rig.send(trailer, 0, "b").sample.orientation, hitch, 1e-9)
 
 
@@ -77,7 +77,7 @@ def test_a_heading_tare_that_no_turn_can_achieve_is_refused():
     rig.send(rpy(80, 0, 0), 0, "a")
     rig.send(rpy(0, 40, 0), 0, "b")
     with pytest.raises(QuatRosError, match="too steep"):
-        rig.streams["b"].tare(heading_only=True)
+        rig.streams["b"].composer.tare(heading_only=True)
 
 
 def test_a_change_of_the_parents_frames_is_no_jump_to_its_follower():

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from quat_ros import Quaternion
-from quat_ros.pipeline.monitor import ERROR, OK, WARN, Monitor, Supply
+from quat_ros.pipeline.health.monitor import ERROR, OK, WARN, Monitor, Supply
 from support.rig import Rig
 from support.rotations import rpy
 

@@ -1,7 +1,7 @@
 import pytest
 
-from quat_ros.pipeline import frame_graph, track
-from quat_ros.pipeline.frame_graph import Transform
+from quat_ros.pipeline.history import tf_tree, track
+from quat_ros.pipeline.history.tf_tree import Transform
 from support.rig import Rig, stamp
 from support.rotations import assert_same, rpy
 
@@ -109,7 +109,7 @@ def test_a_bad_transform_is_reported_and_leaves_the_good_one(rig):
 
 
 def test_frames_and_history_are_limited(rig):
-    for n in range(frame_graph.MAX_FRAMES + 1):
+    for n in range(tf_tree.MAX_FRAMES + 1):
         rig.tf("base", f"frame{n}", LEVEL)
     assert "limit of 10000 frames" in rig.health().concerns["tf"]
     history = track.Track("x", "x")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quat_ros.core.simulation import simulate
+from quat_ros.demo.flight import simulate
 from support.messages import bag_message, imu, typestore
 
 

@@ -1,8 +1,8 @@
 """`Rig`: streams fed with ready-made samples, on a clock that the test moves."""
 
 from quat_ros import Sample
-from quat_ros.pipeline.frame_graph import Transform
-from quat_ros.pipeline.streams import Streams
+from quat_ros.pipeline.group import StreamGroup
+from quat_ros.pipeline.history.tf_tree import Transform
 
 SECOND = 10**9
 
@@ -14,7 +14,7 @@ def stamp(seconds):
 class Rig:
     def __init__(self, settings=None):
         self.now = 5000 * SECOND
-        self.streams = Streams(settings or {}, lambda: self.now, lambda: self.now, whole=True)
+        self.streams = StreamGroup(settings or {}, lambda: self.now, lambda: self.now, whole=True)
         self.results = []
         self._sent = 0
         for stream in self.streams.values():

@@ -1,0 +1,1 @@
+"""One file for each verb, with `add_arguments` and `run`."""

@@ -1,0 +1,66 @@
+"""`quat_ros echo`: a live view of one topic."""
+
+import argparse
+import sys
+from contextlib import nullcontext
+from threading import Event
+
+from rich.live import Live
+
+from quat_ros.cli import options
+from quat_ros.core.errors import printable
+from quat_ros.messages.binding import Binder
+from quat_ros.pipeline.group import StreamGroup
+from quat_ros.pipeline.health.monitor import OK, Status
+from quat_ros.pipeline.result import Result
+from quat_ros.views import terminal
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("topic", metavar="TOPIC", help="the topic, or a stream of --params-file")
+    parser.add_argument("--once", action="store_true", help="show one sample and end")
+    options.add_parameters(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from quat_ros.node.observer import listen
+
+    values = options.parameters(args)
+    name = options.select_stream(values, args.topic)
+    binder = Binder(StreamGroup(values))
+    stream = binder.streams[name]
+    for warning in binder.warnings:
+        print(printable(warning), file=sys.stderr)
+    live = Live(auto_refresh=False) if sys.stdout.isatty() else None
+    latest: Result | None = None
+    status: Status | None = None
+
+    def emit(result: Result) -> None:
+        nonlocal latest
+        if result.euler and not (args.once and latest):
+            latest = result
+            if not live:
+                print(terminal.line(result, stream.settings))
+
+    def tick(news: Status | None, stop: Event) -> None:
+        nonlocal status
+        if (
+            not live
+            and news
+            and news.level != OK
+            and (not status or status.message != news.message)
+        ):
+            print(news.message, file=sys.stderr)
+        status = news or status
+        done = args.once and latest
+        if live:
+            live.update(
+                terminal.panel(latest, stream.settings, None if done else status), refresh=True
+            )
+        sys.stdout.flush()
+        if done:
+            stop.set()
+
+    stream.emit = emit
+    with live or nullcontext():
+        listen(binder, name, tick)

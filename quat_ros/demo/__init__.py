@@ -1,0 +1,1 @@
+"""A simulated sensor, to try the node with."""

@@ -1,0 +1,46 @@
+"""`Diagnostics`: statuses to `/diagnostics`, and lines to the log."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.qos import QoSProfile
+
+from quat_ros.core.errors import printable
+from quat_ros.node.publishers import create_publisher
+from quat_ros.pipeline.health.monitor import ERROR, WARN, Status
+
+
+class Diagnostics:
+    def __init__(self, node: Any) -> None:
+        self._node, self._name = node, node.get_fully_qualified_name()
+        self._publisher = create_publisher(
+            node, DiagnosticArray, "/diagnostics", QoSProfile(depth=100)
+        )
+
+    def log(self, level: int, text: str) -> None:
+        # rclpy ties a severity to each call site, so each needs a line of its own.
+        logger, line = self._node.get_logger(), printable(text)
+        if level == ERROR:
+            logger.error(line)
+        elif level == WARN:
+            logger.warning(line)
+        else:
+            logger.info(line)
+
+    def publish(self, statuses: Iterable[tuple[str, str, Status]]) -> None:
+        """Publish the status of some streams, each given with its name and its input's."""
+        entries = [
+            DiagnosticStatus(
+                level=bytes([status.level]),
+                name=f"{self._name}: {stream}",
+                message=status.message,
+                hardware_id=source,
+                values=[KeyValue(key=k, value=str(v)) for k, v in status.values.items()],
+            )
+            for stream, source, status in statuses
+        ]
+        if entries:
+            message = DiagnosticArray(status=entries)
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(message)

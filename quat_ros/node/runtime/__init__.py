@@ -1,0 +1,1 @@
+"""Starting, spinning and ending ROS."""

@@ -1,0 +1,1 @@
+"""Finding the input topics, and staying subscribed to them."""

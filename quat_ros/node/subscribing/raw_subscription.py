@@ -1,0 +1,45 @@
+"""`RawSubscription`: one raw subscription, and the count of what never came through it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from quat_ros.node.runtime import internals
+
+
+class RawSubscription:
+    def __init__(
+        self, node: Any, kind: Any, topic: str, qos: Any, receive: Callable[[bytes], None]
+    ) -> None:
+        self._node, self.receive, self._depth = node, receive, qos.depth
+        self.subscription = node.create_subscription(
+            kind, topic, receive, qos, raw=True, event_callbacks=internals.no_events()
+        )
+        self.take = internals.taker(self.subscription)
+        self.info: dict[str, Any] | None = None  # of the last message, where the spinner sets it
+        self._events = internals.LostEvents(self.subscription)
+        self._mark: tuple[object, int, int] | None = None
+        self._gaps = 0
+
+    def lost(self, received: int, sender: object) -> int:
+        """Return the messages lost so far. `sender` identifies the publisher if there is only one.
+
+        A full queue drops its oldest message without an event, so gaps in the publisher's sequence
+        numbers count too. The two overlap, and the larger is the better estimate.
+        """
+        number, self.info = internals.sequence_number(self.info), None
+        if sender is None:
+            self._mark = None
+        elif number is not None:
+            if self._mark and self._mark[0] == sender:
+                self._gaps += max(number - self._mark[1] - (received - self._mark[2]), 0)
+            self._mark = (sender, number, received)
+        return max(self._gaps, self._events.total())
+
+    def close(self) -> None:
+        """Hand on what has arrived, and unsubscribe."""
+        for _ in range(self._depth):
+            if not (taken := self.take()):
+                break
+            self.receive(taken[0])
+        self._events.close()
+        self._node.destroy_subscription(self.subscription)

@@ -1,0 +1,154 @@
+"""`TopicFollower`: keeps one stream subscribed to its topic as publishers come and go."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.exceptions import NameValidationException
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
+from rclpy.validate_topic_name import validate_topic_name
+
+from quat_ros.core.errors import QuatRosError, suggest
+from quat_ros.messages.binding import Binder, Binding
+from quat_ros.messages.cdr import byte_reader, malformed
+from quat_ros.messages.reading.fields import under
+from quat_ros.messages.schema.introspection import load_type
+from quat_ros.node.runtime.internals import RclError, count_publishers
+from quat_ros.node.subscribing.discovery import Plan, choose_type, is_reliable, make_plan
+from quat_ros.node.subscribing.raw_subscription import RawSubscription
+from quat_ros.pipeline.health.monitor import Supply
+from quat_ros.pipeline.sample import Sample
+from quat_ros.pipeline.stream import Reader, Stream
+
+SURVEY_PERIOD = 1.0  # seconds; a change in the number of publishers brings a survey forward
+
+
+def decoder(name: str) -> Callable[[bytes], Any]:
+    """Return a function that makes a message of this type from its bytes, or raises `Rejected`."""
+    kind = load_type(name)
+
+    def decode(data: bytes) -> Any:
+        try:
+            return deserialize_message(data, kind)
+        except (RuntimeError, ValueError, MemoryError):
+            raise malformed(name) from None
+
+    return decode
+
+
+def reader_of_bytes(binding: Binding, stream: Stream) -> Reader:
+    decode = decoder(binding.type)
+
+    def plain(data: bytes) -> Sample:
+        return binding.read(decode(data))
+
+    if binding.layout and stream.settings.fast_path and (form := stream.settings.input.format):
+        return byte_reader(binding.layout, form.name, stream.whole, plain)
+    return plain
+
+
+class TopicFollower:
+    def __init__(
+        self, node: Any, binder: Binder, stream: Stream, on_bind: Callable[[Stream, Binding], None]
+    ) -> None:
+        """With `input.type` set this subscribes at once, and raises if the settings do not fit."""
+        self._node, self._binder, self._stream, self._on_bind = node, binder, stream, on_bind
+        settings = stream.settings
+        self._name: str = settings.input.topic  # rclpy applies remapping to it, once
+        try:
+            validate_topic_name(self._name)
+            self.topic: str = node.resolve_topic_name(self._name)
+        except (NameValidationException, RuntimeError) as error:
+            reason = str(error).splitlines()[0].rstrip(":")
+            raise settings.error("input.topic", reason) from None
+        self.link: RawSubscription | None = None
+        self.plan: Plan | None = None
+        self.supply = Supply()
+        self.publishers = self.lost = self._lost_before = 0
+        self._sender: object = None
+        self._counted, self._next_survey, self._warning = -1, 0.0, ""
+        if settings.input.type:
+            under(settings, "input.type", load_type, settings.input.type)
+            self._follow(settings.input.type, [])
+
+    def poll(self, now: float) -> None:
+        count = count_publishers(self._node, self.topic)
+        if count != self._counted or now >= self._next_survey:
+            self._counted, self._next_survey = count, now + SURVEY_PERIOD
+            try:
+                self.supply = self._survey()
+            except QuatRosError as error:
+                self.supply = Supply(str(error), fatal=True)
+        health = self._stream.health
+        if self._warning:
+            health.concerns["publishers"] = self._warning
+        if self.link:
+            lost = self._lost_before + self.link.lost(health.received, self._sender)
+            if lost > self.lost:
+                self.lost = lost
+                health.concerns["lost"] = (
+                    f"{lost} messages were lost before they reached the node; raise depth, or"
+                    " lower the rate"
+                )
+
+    def _survey(self) -> Supply:
+        settings, topic = self._stream.settings, self.topic
+        everyone = self._node.get_publishers_info_by_topic(self._name) if self._counted else []
+        types = sorted({publisher.topic_type for publisher in everyone})
+        self.publishers, self._sender, self._warning = 0, None, ""
+        current = self.plan.type if self.plan else ""
+        kind = settings.input.type or choose_type(topic, types, current, self._binder.knows)
+        if not types:
+            return Supply(f"waiting for a publisher on {topic}{self._similar_topic()}")
+        publishers = [publisher for publisher in everyone if publisher.topic_type == kind]
+        if not publishers:
+            raise settings.error("input.type", f"{topic} is published as {' and '.join(types)}")
+        plan = self._follow(kind, publishers)
+        heard = [p for p in publishers if is_reliable(p) or not plan.reliable]
+        self.publishers = len(heard)
+        self._sender = bytes(heard[0].endpoint_gid) if len(heard) == 1 else None
+        if len(heard) < len(publishers):
+            self._warning = (
+                f"incompatible QoS: a publisher on {topic} is best effort, and input.reliability is"
+                " reliable; set it to auto"
+            )
+            return Supply("" if heard else self._warning, fatal=not heard)
+        if len(types) > 1:
+            self._warning = f"{topic} is published as {' and '.join(types)}; only {kind} is read"
+        elif len(heard) > 1:
+            self._warning = f"{topic} has {len(heard)} publishers, whose samples are interleaved"
+        return Supply()
+
+    def _follow(self, kind: str, publishers: list[Any]) -> Plan:
+        """Subscribe, or subscribe again, if the publishers call for it."""
+        stream, old = self._stream, self.plan
+        plan = make_plan(
+            kind, publishers, stream.settings.input.reliability, old, stream.health.received > 0
+        )
+        if plan == old:
+            return plan
+        if self.link:
+            self.link.close()
+            self.link, self.plan, self._lost_before = None, None, self.lost
+        if old is None or old.type != kind:
+            binding = self._binder.bind(stream.name, load_type(kind)())
+            self._receive = partial(stream.accept, reader_of_bytes(binding, stream))
+            self._on_bind(stream, binding)
+        qos = QoSProfile(
+            depth=stream.settings.depth,
+            reliability=ReliabilityPolicy["RELIABLE" if plan.reliable else "BEST_EFFORT"],
+            durability=DurabilityPolicy["TRANSIENT_LOCAL" if plan.latched else "VOLATILE"],
+        )
+        try:
+            self.link = RawSubscription(self._node, load_type(kind), self._name, qos, self._receive)
+        except (RclError, ImportError) as error:
+            raise QuatRosError(f"cannot subscribe to {self.topic} as {kind}: {error}") from None
+        self.plan = plan
+        return plan
+
+    def _similar_topic(self) -> str:
+        if self._stream.health.received:
+            return ""
+        names = (name for name, _ in self._node.get_topic_names_and_types() if name != self.topic)
+        return suggest(self.topic, names, 0.8)

@@ -1,0 +1,1 @@
+"""What a stream records as it works, and the words for it."""

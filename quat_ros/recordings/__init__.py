@@ -1,0 +1,1 @@
+"""Reading and writing files, and running them through the pipeline."""

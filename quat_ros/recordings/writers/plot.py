@@ -1,0 +1,101 @@
+"""Results as a plot of the angles over time, with the spans near gimbal lock shaded."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import degrees
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from quat_ros.core.errors import QuatRosError, printable
+from quat_ros.pipeline.result import Result
+from quat_ros.pipeline.sample import TIME_RESTART_NS
+from quat_ros.recordings.replay import Replay
+
+MAX_PLOTS = 16
+_MAX_BUCKETS = 4096
+_STATES = {"ok": 0.0, "near": 1.0, "locked": 2.0}
+_SHADES = {1.0: ("near gimbal lock", "#f6d98a"), 2.0: ("locked", "#e0705f")}
+_LINES = ("#0072b2", "#222222", "#009e73")
+
+
+class Trace:
+    """The least and greatest of (time, three angles, state) in a bounded number of buckets.
+
+    Memory stays flat however long the recording is, and no peak or brief lock is lost.
+    """
+
+    def __init__(self) -> None:
+        self.lows: list[tuple[float, ...]] = []
+        self.highs: list[tuple[float, ...]] = []
+        self._size = self._filled = 1
+        self._shift_ns = self._newest_ns = 0
+
+    def add(self, result: Result) -> None:
+        if not result.euler:
+            return
+        time_ns = result.sample.time_ns + self._shift_ns
+        if self.lows and time_ns < self._newest_ns - TIME_RESTART_NS:  # draw the next run after it
+            self._shift_ns += self._newest_ns - time_ns
+            time_ns = self._newest_ns
+        self._newest_ns = time_ns
+        row = (time_ns * 1e-9, *map(degrees, result.euler), _STATES[result.gimbal_state or ""])
+        if self._filled < self._size:
+            self._filled += 1
+            self.lows[-1] = tuple(map(min, self.lows[-1], row))
+            self.highs[-1] = tuple(map(max, self.highs[-1], row))
+            return
+        if len(self.lows) == _MAX_BUCKETS:
+            self._size *= 2
+            for rows, pick in ((self.lows, min), (self.highs, max)):
+                rows[:] = [tuple(map(pick, *rows[n : n + 2])) for n in range(0, len(rows), 2)]
+        self._filled = 1
+        self.lows.append(row)
+        self.highs.append(row)
+
+
+@contextmanager
+def writing(path: Path, replay: Replay) -> Iterator[None]:
+    if len(replay.streams) > MAX_PLOTS:
+        raise QuatRosError(f"a plot takes at most {MAX_PLOTS} streams; write a .csv")
+    traces = {name: Trace() for name in replay.streams}
+    for name, trace in traces.items():
+        replay.streams[name].emit = trace.add
+    yield
+    figure = Figure(figsize=(10, 0.6 + 3.2 * len(traces)), dpi=110, layout="constrained")
+    for axes, (name, trace) in zip(
+        figure.subplots(len(traces), squeeze=False)[:, 0], traces.items(), strict=True
+    ):
+        settings = replay.streams[name].settings
+        source = replay.inputs[name][0] if name in replay.inputs else settings.input.tf_child
+        frames = f"{settings.output.body.upper()} in {settings.output.world.upper()}"
+        title = f"{settings.prefix.replace('.', ': ')}{source} ({frames})"
+        axes.set_title(printable(title).replace("$", r"\$"), loc="left")
+        axes.set(xlabel="seconds", ylabel="degrees")
+        if trace.lows:
+            _draw(axes, trace, settings.output.euler.names)
+    with rc_context({"agg.path.chunksize": 500}):  # a dense line drawn whole takes much memory
+        figure.savefig(path, format="png")
+
+
+def _draw(axes: Any, trace: Trace, names: tuple[str, ...]) -> None:
+    rows = np.stack([trace.lows, trace.highs], axis=1).reshape(-1, 5)
+    seconds = rows[:, 0] - rows[0, 0]
+    for name, colour, angle in zip(names, _LINES, rows[:, 1:4].T, strict=True):
+        wraps = np.flatnonzero(np.abs(np.diff(angle)) > 270.0) + 1  # leave a gap, not a stroke
+        x, y = np.insert(seconds, wraps, np.nan), np.insert(angle, wraps, np.nan)
+        axes.plot(x, y, color=colour, linewidth=1.2, label=name)
+    for level, (label, colour) in _SHADES.items():
+        edges = np.flatnonzero(np.diff(rows[1::2, 4] >= level, prepend=False, append=False))
+        starts, ends = seconds[2 * edges[::2]], seconds[2 * edges[1::2] - 1]
+        if len(starts):
+            axes.broken_barh(
+                np.column_stack([starts, ends - starts]), (0.0, 1.0), color=colour, label=label,
+                linewidth=1.0, zorder=0, transform=axes.get_xaxis_transform(),
+            )  # fmt: skip
+    axes.grid(alpha=0.3)
+    axes.margins(x=0)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False)

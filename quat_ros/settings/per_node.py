@@ -1,0 +1,136 @@
+"""All of a node's settings: the streams, the links between them, and names that fit nowhere."""
+
+import re
+from collections.abc import Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from quat_ros.core.errors import QuatRosError, SettingError, suggest
+from quat_ros.settings.conflicts import conflicts
+from quat_ros.settings.doubts import doubts
+from quat_ros.settings.per_stream import SINGLE, StreamSettings, refuse, resolve, rows_of
+from quat_ros.settings.plugins import Registry
+from quat_ros.settings.table import GROUPS, MAX_STREAMS, STREAMS, TABLE
+
+
+def flatten(values: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Turn nested keys into dotted ones."""
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+class NodeSettings:
+    """Checks everything when built. To change a value, build another and swap it in."""
+
+    def __init__(
+        self,
+        given: Mapping[str, object],
+        presets: Mapping[str, Mapping[str, object]],
+        processors: Registry[Any],
+    ) -> None:
+        self.given = dict(flatten(given))
+        self.warnings: list[str] = []
+        self._processors = processors
+        self.names = self._stream_names()
+        self._check_names()
+        self.streams: dict[str, StreamSettings] = {}
+        self.table = dict(TABLE)  # with the parameters of every processor in use
+        for name in self.names or (SINGLE,):
+            stream = self.with_preset(name, presets.get(name, {}))
+            self.table |= stream.table
+            self.warnings += [doubt for doubt in doubts(stream) if doubt not in self.warnings]
+        self._check_values()
+        self._check_links()
+
+    def split(self, key: str) -> tuple[str, str]:
+        """Split a full name into its stream, empty at the top level, and the rest."""
+        head, _, rest = key.partition(".")
+        return (head, rest) if head in self.names and key not in TABLE else ("", key)
+
+    def with_preset(self, name: str, preset: Mapping[str, object]) -> StreamSettings:
+        """Build one stream's settings on a preset, which becomes known with its type."""
+        stream = resolve(f"{name}." if self.names else "", self.given, preset, self._processors)
+        for key, reason in conflicts(stream):
+            raise stream.error(key, reason)
+        self.streams[name] = stream
+        return stream
+
+    def require_inputs(self) -> None:
+        for stream in self.streams.values():
+            if not stream.input.topic and not stream.is_pair:
+                example = f"-p {stream.prefix}input.topic:=/imu/data"
+                raise stream.error("input.topic", f"name the topic to read, as in {example}")
+
+    def _stream_names(self) -> tuple[str, ...]:
+        value = self.given.get("streams")
+        try:
+            names: tuple[str, ...] = STREAMS.check(value)
+        except QuatRosError as error:
+            raise refuse("streams", value, error) from None
+        if len(names) > MAX_STREAMS:
+            raise SettingError(
+                f"streams has {len(names)} names, and a node takes {MAX_STREAMS}; run more nodes"
+            )
+        for name in names:
+            if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name):
+                raise refuse("streams", value, f"{name!r} must be letters, digits and single _")
+            # `gimbal` is too natural a name to refuse, and `split` tells stream from group.
+            if name != "gimbal" and name in (*GROUPS, *TABLE, *self._processors.loaded, "streams"):
+                raise refuse("streams", value, f"{name} is the name of a parameter or group")
+        return names
+
+    def _check_names(self) -> None:
+        """Refuse misspelt names, but let other nodes' parameters from a shared file pass."""
+        known = {"streams", *TABLE}
+        for name, kind in self._processors.loaded.items():
+            known |= rows_of(name, kind).keys()
+        for key in self.given:
+            stream, name = self.split(key)
+            group, _, rest = name.partition(".")
+            if (
+                name in known and not (stream and name == "streams")
+            ) or group in self._processors.failures:
+                continue
+            if not stream and rest in known and "." in rest:
+                hint = suggest(group, self.names)
+                raise SettingError(f"{key} is set, but {group} is not in streams{hint}")
+            prefix = f"{stream}." if stream else ""
+            ours = stream or group in GROUPS or group in self._processors.loaded
+            close = suggest(name, known, 0.5 if ours else 0.88).replace("mean ", f"mean {prefix}")
+            if ours or (close and rest):
+                raise SettingError(f"{key} is not a parameter{close}")
+            if ungrouped := [full for full in TABLE if full.endswith(f".{name}")]:
+                close = f" (did you mean {' or '.join(ungrouped)}?)"
+            if close:
+                self.warnings.append(f"{key} is not a parameter, and is ignored{close}")
+
+    def _check_values(self) -> None:
+        """Check even the values that every stream overrides, or that none would use."""
+        for key, value in self.given.items():
+            stream, name = self.split(key)
+            table = self.streams[stream].table if stream else self.table
+            if name in table:
+                try:
+                    table[name].check(value)
+                except QuatRosError as error:
+                    raise refuse(key, value, error) from None
+            elif (group := name.partition(".")[0]) in self._processors.loaded:
+                raise refuse(key, value, f"it has no effect until {group} is in processors")
+
+    def _check_links(self) -> None:
+        for stream in self.streams.values():
+            if stream.link and stream.link not in self.names:
+                name = "frames.parent" if stream.frames.parent else "frames.relative_to"
+                raise stream.error(
+                    name, f"that is not in streams{suggest(stream.link, self.names)}"
+                )
+        try:
+            TopologicalSorter({n: [s.link] for n, s in self.streams.items() if s.link}).prepare()
+        except CycleError as error:
+            cycle = " -> ".join(reversed(error.args[1]))
+            raise SettingError(
+                f"frames.parent and frames.relative_to form a cycle: {cycle}"
+            ) from None

@@ -1,0 +1,119 @@
+"""One stream's settings: frozen, typed values, and where each came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from quat_ros.core.errors import QuatRosError, SettingError
+from quat_ros.settings.parameter import Parameter, is_blank
+from quat_ros.settings.plugins import Registry
+from quat_ros.settings.table import GROUPS, TABLE, Frames, Gimbal, Input, Output, Ungrouped
+
+SINGLE = "default"  # the stream's name where `streams` is empty
+# A preset's key: its `input.body` is only how the numbers are read, and the message's frame is FLU.
+FRAME_IS_FLU = "frame_is_flu"
+
+
+def refuse(key: str, value: object, reason: object) -> SettingError:
+    return SettingError(f"{key} is {value!r:.200}: {reason}")
+
+
+def rows_of(name: str, processor: Any) -> dict[str, Parameter]:
+    """Return the parameters of a processor's class under their full names."""
+    rows = (replace(row, name=f"{name}.{row.name}") for row in processor.parameters)
+    return {row.name: row for row in rows}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Each value is the stream's own, else the top-level one, else the preset's or the default."""
+
+    prefix: str  # "base.", or "" for a single stream
+    given: Mapping[str, object]
+    preset: Mapping[str, object]
+    table: dict[str, Parameter]  # with the rows of the stream's processors
+
+    def key(self, name: str) -> str:
+        """Return the full name under which a value was given, or should be."""
+        own = self.prefix + name
+        if name == "frames.offset" and self.is_set("frames.parent"):
+            return own  # the top-level one reaches it through its parent, and must not count twice
+        return name if own not in self.given and name in self.given else own
+
+    def is_set(self, name: str) -> bool:
+        return not is_blank(self.given.get(self.key(name)))
+
+    def raw(self, name: str) -> object:
+        """Return the value in force, as it was written."""
+        if self.is_set(name):
+            return self.given[self.key(name)]
+        if name == "input.body" and self.is_set("frames.target"):
+            return ""  # tf describes the axes as published, whatever the preset calls them
+        return self.preset.get(name, self.table[name].default)
+
+    def error(self, name: str, reason: object) -> SettingError:
+        if is_blank(self.raw(name)):
+            return SettingError(f"{self.prefix}{name} is not set: {reason}")
+        return refuse(self.key(name), self.raw(name), reason)
+
+    def checked(self, name: str) -> Any:
+        try:
+            return self.table[name].check(self.raw(name))
+        except QuatRosError as error:
+            raise self.error(name, error) from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreamSettings(Ungrouped, Origin):
+    input: Input
+    frames: Frames
+    output: Output
+    gimbal: Gimbal
+    chain: tuple[tuple[str, Any, dict[str, Any]], ...]  # each processor's name, class and values
+
+    @property
+    def name(self) -> str:
+        return self.prefix[:-1] or SINGLE
+
+    @property
+    def link(self) -> str:
+        return self.frames.parent or self.frames.relative_to
+
+    @property
+    def is_pair(self) -> bool:
+        return bool(self.input.tf_parent or self.input.tf_child)
+
+    @property
+    def needs_tf(self) -> bool:
+        return self.is_pair or bool(self.frames.target)
+
+    @property
+    def device_body(self) -> str:
+        return str(self.preset.get("input.body", "flu")).lower()
+
+    @property
+    def frame_is_flu(self) -> bool:
+        return FRAME_IS_FLU in self.preset
+
+
+def resolve(
+    prefix: str,
+    given: Mapping[str, object],
+    preset: Mapping[str, object],
+    processors: Registry[Any],
+) -> StreamSettings:
+    origin, chain = Origin(prefix, given, preset, dict(TABLE)), []
+    for name in map(str.lower, origin.checked("processors")):
+        try:
+            kind = processors.get(name)
+        except QuatRosError as error:
+            raise origin.error("processors", error) from None
+        origin.table.update(rows_of(name, kind))
+        own = {row.name: origin.checked(f"{name}.{row.name}") for row in kind.parameters}
+        chain.append((name, kind, own))
+
+    def values(kind: Any, lead: str = "") -> dict[str, Any]:
+        return {row.name: origin.checked(lead + row.name) for row in fields(kind)}
+
+    groups = {name: kind(**values(kind, f"{name}.")) for name, kind in GROUPS.items()}
+    return StreamSettings(**vars(origin), **values(Ungrouped), **groups, chain=tuple(chain))

@@ -1,0 +1,79 @@
+"""What `echo` shows for one result: a panel on a terminal, a line in a pipe."""
+
+from math import atan2, degrees, hypot
+
+from rich.panel import Panel
+from rich.table import Table
+from rich.text import Text
+
+from quat_ros.core.algebra import multiply, rotate
+from quat_ros.core.axes import is_body, standard_q
+from quat_ros.core.errors import printable
+from quat_ros.pipeline.health.monitor import ERROR, OK, Status
+from quat_ros.pipeline.result import Result
+from quat_ros.settings.per_stream import StreamSettings
+
+_COMPASS = "north north-east east south-east south south-west west north-west"
+_AROUND = "left forward-left forward forward-right right back-right back back-left"
+_COLOURS = {"ok": "green", "near": "yellow", "locked": "red"}
+_BAR = 30
+
+
+def pointing(result: Result, settings: StreamSettings) -> str:
+    """Say where the body's x axis points."""
+    assert result.sample.orientation
+    world = settings.output.world
+    east, north, up = rotate(multiply(standard_q(world), result.sample.orientation), (1, 0, 0))
+    elevation = round(degrees(atan2(up, hypot(east, north))))
+    side = "up" if up > 0.0 else "down"
+    if abs(elevation) >= 89:
+        return f"straight {side}"
+    words = _AROUND if is_body(world) or settings.frames.relative_to else _COMPASS
+    direction = words.split()[round(degrees(atan2(east, north)) / 45.0) % 8]
+    return f"{direction}, {abs(elevation)}° {side}" if elevation else f"{direction}, level"
+
+
+def line(result: Result, settings: StreamSettings) -> str:
+    assert result.sample.orientation and result.euler and result.gimbal_margin is not None
+    seconds, nanoseconds = divmod(result.sample.stamp_ns or 0, 10**9)
+    angles = zip(settings.output.euler.names, result.euler, strict=True)
+    return (
+        f"stamp={seconds}.{nanoseconds:09d} "
+        + "".join(f"{name}_deg={_tidy(degrees(angle), 3):.3f} " for name, angle in angles)
+        + f"xyzw={','.join(f'{_tidy(v, 6):.6f}' for v in result.sample.orientation)}"
+        f" heading_deg={result.heading_deg:.3f} margin_deg={degrees(result.gimbal_margin):.3f}"
+        f' gimbal={result.gimbal_state} x_axis="{pointing(result, settings)}"'
+    )
+
+
+def panel(result: Result | None, settings: StreamSettings, status: Status | None) -> Panel:
+    """Text from outside goes in as `Text`, so that it is never read as markup."""
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column()
+    if result and result.euler and result.sample.orientation:
+        for name, angle in zip(settings.output.euler.names, result.euler, strict=True):
+            table.add_row(name, Text(f"{_tidy(degrees(angle), 2):8.2f}°", "bold"))
+        table.add_row("heading", f"{result.heading_deg:8.2f}°")
+        parts = zip("xyzw", result.sample.orientation, strict=True)
+        table.add_row("quaternion", "  ".join(f"{n} {_tidy(v, 4):+.4f}" for n, v in parts))
+        table.add_row("x axis points", pointing(result, settings))
+        margin, state = degrees(result.gimbal_margin or 0.0), result.gimbal_state or ""
+        filled = round(margin / 90.0 * _BAR)
+        bar = "█" * filled + "░" * (_BAR - filled)
+        table.add_row("gimbal margin", Text(f"{bar} {margin:4.1f}° {state}", _COLOURS[state]))
+        axes = f"{settings.output.body.upper()} in {settings.output.world.upper()}"
+        table.add_row("frame", Text(f"{printable(result.sample.frame_id) or '(none)'}, {axes}"))
+    if status:
+        counts = "{rate_hz} Hz, {received} received, {rejected} rejected".format_map(status.values)
+        table.add_row("rate", counts)
+        if status.level != OK:
+            table.add_row(
+                "status", Text(status.message, "red" if status.level == ERROR else "yellow")
+            )
+    title = settings.input.topic or settings.name
+    return Panel(table, title=Text(printable(title)), title_align="left", width=76)
+
+
+def _tidy(value: float, digits: int) -> float:
+    return round(value, digits) + 0.0  # no -0.00
