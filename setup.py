@@ -16,7 +16,7 @@ setup(
         ("share/quat_ros/launch", glob("launch/*.launch.py")),
         ("share/quat_ros/config", glob("config/*.yaml")),
     ],
-    install_requires=["numpy>=1.21", "PyYAML", "rich"],
+    install_requires=["charset-normalizer", "numpy>=1.21", "PyYAML", "rich", "transforms3d"],
     extras_require={
         # Never a plain requirement: these wheels would shadow an installed ROS.
         "ros": [
@@ -26,10 +26,12 @@ setup(
             "ros-nav-msgs",
             "ros-sensor-msgs",
             "ros-std-srvs",
+            "ros-visualization-msgs",
         ],
-        "bag": ["rosbags>=0.11"],
-        "plot": ["rosbags>=0.11", "matplotlib"],
-        "test": ["hypothesis", "pytest", "scipy", "transforms3d"],
+        "bag": ["mcap", "rosbags>=0.11"],
+        "plot": ["mcap", "rosbags>=0.11", "matplotlib"],
+        "ulog": ["pyulog"],
+        "test": ["hypothesis", "pytest", "scipy"],
     },
     entry_points={
         "console_scripts": [

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from quat_ros.core.errors import QuatRosError, printable
 
-_EXTRAS = {"rosbags": "bag", "matplotlib": "plot"}
+_EXTRAS = {"rosbags": "bag", "mcap": "bag", "matplotlib": "plot", "pyulog": "ulog"}
 _ROS = ("rclpy", "rcl_interfaces", "diagnostic_msgs", "sensor_msgs", "std_srvs")
 
 

@@ -14,7 +14,8 @@ VERBS = {
     "demo": "Run a simulated sensor through the real node",
     "echo": "Show an orientation topic live",
     "calc": "Convert and compose rotations by hand",
-    "bag": "Run a recording through the pipeline into a bag, a .csv or a .png",
+    "convert": "Run a bag or a log through the pipeline into a bag, a table or a plot",
+    "bag": "The same as convert",
     "identify": "Work out an IMU's convention from its own gyro and gravity",
     "check": "Validate a parameter file and print what it will do",
 }
