@@ -33,8 +33,10 @@ def preset_table() -> Iterator[str]:
         types = ", ".join(f"`{kind.replace('/msg', '')}`" for kind in preset.types)
         field = f"`{s['field']}` as " if "field" in s else ""
         scale = f" × {s['scale']}" if "scale" in s else ""
+        form = s.get("format", "xyzw")
+        unit = f", {s['length_unit']}" if s.get("length_unit", "m") != "m" else ""
         axes = f"{str(s.get('body', 'flu')).upper()} in {str(s.get('world', 'enu')).upper()}"
-        yield f"| `{name}` | {types} | {field}`{s['format']}`{scale} | {axes} | {preset.source} |"
+        yield f"| `{name}` | {types} | {field}`{form}`{scale}{unit} | {axes} | {preset.source} |"
 
 
 def section(name: str) -> Iterable[str]:

@@ -3,7 +3,7 @@
 These names, and `quat_ros.node.QuatBridge`, are the public interface. The rest may change.
 """
 
-from quat_ros.core.conversion import convert
+from quat_ros.core.conversion import convert, converter
 from quat_ros.core.errors import QuatRosError, Rejected, SettingError
 from quat_ros.core.quaternion import Quaternion
 from quat_ros.messages.devices.adapter import Adapter
@@ -25,4 +25,5 @@ __all__ = [
     "Sample",
     "SettingError",
     "convert",
+    "converter",
 ]

@@ -39,6 +39,15 @@ def cross(u: Reals, v: Reals) -> Reals:
     return (u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0])
 
 
+def add(u: Reals, v: Reals, factor: Real = 1.0) -> Reals:
+    """Return the vector u + factor·v."""
+    return (u[0] + factor * v[0], u[1] + factor * v[1], u[2] + factor * v[2])
+
+
+def stretch(v: Reals, factor: Real) -> Reals:
+    return (v[0] * factor, v[1] * factor, v[2] * factor)
+
+
 def length(v: Reals, xp: Backend = FLOATS, what: str = "quaternion") -> Real:
     """Return a norm that is safe to divide by."""
     norm = xp.hypot(*v)

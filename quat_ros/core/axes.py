@@ -1,4 +1,9 @@
-"""Axis conventions: three letters that say where x, y and z point."""
+"""Axis conventions: three letters that say where x, y and z point.
+
+Left-handed axes are a rotation with every axis reversed. In W·R·Bᵀ the reversals of the world and
+the body cancel, so orientations and axial vectors see only the rotation, and plain vectors also
+change their sign.
+"""
 
 from quat_ros.core.algebra import cross
 from quat_ros.core.backend import Reals
@@ -8,6 +13,7 @@ from quat_ros.core.matrix import from_matrix, transpose
 _DIRECTIONS = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
 _WORLD = dict(zip("ewnsud", _DIRECTIONS, strict=True))
 _BODY = dict(zip("fblrud", _DIRECTIONS, strict=True))
+_LETTERS = _WORLD | _BODY
 
 
 def is_body(axes: str) -> bool:
@@ -26,21 +32,26 @@ def parse_world(word: str) -> str:
 def _parse(word: str, alphabets: list[dict[str, tuple[int, int, int]]], allowed: str) -> str:
     axes = word.strip().lower()
     axes = "rdf" if axes == "optical" else axes
-    for letters in alphabets:
-        if len(axes) == 3 and set(axes) <= set(letters):
-            x, y, z = (letters[c] for c in axes)
-            if cross(x, y) == z:
-                return axes
-            if cross(y, x) == z:
-                last = next(c for c in letters if letters[c] == cross(x, y))
-                raise QuatRosError(
-                    f"{word!r} is left-handed, which no rotation can convert"
-                    f" (did you mean {axes[:2]}{last}?)"
-                )
+    if len(axes) == 3 and any(set(axes) <= set(a) for a in alphabets) and handedness(axes):
+        return axes
     raise QuatRosError(f"{word!r} names no axes; use one letter each of {allowed}")
 
 
+def handedness(axes: str) -> float:
+    """Return 1 for right-handed axes, and −1 for left-handed ones."""
+    x, y, z = (_LETTERS[c] for c in axes)
+    return float(sum(a * b for a, b in zip(cross(x, y), z, strict=True)))
+
+
+def up_axis(axes: str) -> str:
+    """Return the axis that points up, such as `+z`."""
+    return f"+{'xyz'[axes.index('u')]}" if "u" in axes else f"-{'xyz'[axes.index('d')]}"
+
+
 def standard_q(axes: str) -> Reals:
-    """Return the orientation of parsed axes in ENU, or in FLU for a body's."""
-    letters = _WORLD | _BODY
-    return from_matrix(transpose(tuple(float(v) for c in axes for v in letters[c])))
+    """Return the orientation of parsed axes in ENU, or in FLU for a body's.
+
+    For left-handed axes it is that of their reverse.
+    """
+    sign = handedness(axes)
+    return from_matrix(transpose(tuple(sign * v for c in axes for v in _LETTERS[c])))

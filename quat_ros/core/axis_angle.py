@@ -1,4 +1,6 @@
-"""Axis and angle, and the two vectors made from them: the rotation vector and the Gibbs vector."""
+"""Axis and angle, and the vectors made from them: rotation vector, Gibbs vector and MRP."""
+
+from math import tau
 
 from quat_ros.core import algebra
 from quat_ros.core.backend import FLOATS, Backend, Reals, refusal
@@ -35,3 +37,32 @@ def to_gibbs(q: Reals, xp: Backend = FLOATS) -> Reals:
     if not xp.all(ok := abs(w) > 1e-15):
         raise refusal(ok, "half_turn", "a half turn has no Gibbs vector; use rotvec")
     return (x / w, y / w, z / w)
+
+
+def from_mrp(numbers: Reals, xp: Backend = FLOATS) -> Reals:
+    # (p, 1) is the quaternion of half the turn. Normalized first, its square cannot overflow.
+    half = from_gibbs(numbers, xp)
+    return algebra.multiply(half, half)
+
+
+def to_mrp(q: Reals, xp: Backend = FLOATS) -> Reals:
+    x, y, z, w = algebra.canonical(q, xp)
+    return (x / (1.0 + w), y / (1.0 + w), z / (1.0 + w))
+
+
+def nearest_axis_angle(q: Reals, last: Reals) -> Reals:
+    """Return q's axis and angle as near as can be to an earlier unit axis and angle."""
+    x, y, z, angle = to_axis_angle(q)
+    if angle < 1e-14:  # any axis will do
+        x, y, z = last[:3]
+    elif x * last[0] + y * last[1] + z * last[2] < 0.0:
+        x, y, z, angle = -x, -y, -z, -angle
+    return (x, y, z, angle + tau * round((last[3] - angle) / tau))
+
+
+def nearest_rotvec(q: Reals, last: Reals) -> Reals:
+    x, y, z, angle = to_axis_angle(q)
+    if angle < 1e-14:
+        x, y, z, _ = algebra.polar((*last, 0.0))
+    angle += tau * round((x * last[0] + y * last[1] + z * last[2] - angle) / tau)
+    return (x * angle, y * angle, z * angle)

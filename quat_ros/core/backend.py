@@ -5,6 +5,7 @@ so it is written once and runs on both.
 """
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -50,6 +51,12 @@ def _array_atan2(y: Real, x: Real) -> Real:
     return np.arctan2(y, x) if np.isnan(angle).any() else angle
 
 
+def _has_avx512() -> bool:
+    """Tell whether numpy has a vectorized arctan2 here. It says so only in a private module."""
+    core = sys.modules.get("numpy._core._multiarray_umath")
+    return bool(getattr(core, "__cpu_features__", {}).get("AVX512_SKX"))
+
+
 def _choose(condition: bool, yes: float, no: float) -> float:
     return yes if condition else no
 
@@ -59,8 +66,8 @@ FLOATS = Backend(
     math.hypot, _choose, bool, bool,
 )  # fmt: skip
 ARRAYS = Backend(
-    np.sin, np.cos, np.tan, _array_atan2, np.sqrt, np.exp, np.log, np.copysign,
-    _array_hypot, np.where, np.any, np.all,
+    np.sin, np.cos, np.tan, np.arctan2 if _has_avx512() else _array_atan2, np.sqrt, np.exp,
+    np.log, np.copysign, _array_hypot, np.where, np.any, np.all,
 )  # fmt: skip
 
 

@@ -1,41 +1,58 @@
 """`convert`: numbers in one format to numbers in another, for one rotation or an array."""
 
+import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from quat_ros.core.backend import ARRAYS, FLOATS, Reals, refusal
+from quat_ros.core.backend import ARRAYS, FLOATS, Backend, Reals, refusal
 from quat_ros.core.errors import QuatRosError, RotationError
-from quat_ros.core.formats import FORMATS, NOT_FINITE, Format, parse_format
+from quat_ros.core.formats import NOT_FINITE, Format, parse_format
 
+_CONVERTERS: dict[str, dict[str, Callable[[ArrayLike], Any]]] = {}
 _SEQUENCES = (tuple, list)
 _BLOCK = 8192  # rows at a time, so that a formula's temporaries stay in the CPU's cache
+_SHARED_BLOCK = 32768  # larger with threads, which otherwise spend their time passing the GIL
 
 
 def convert(values: ArrayLike, source: str, target: str) -> Any:
     """Convert rotations from the format `source` to the format `target`.
 
     One rotation in a list or tuple gives a tuple of floats. An array or nested list holds a
-    rotation along its last axis (matrices may be 3×3) and gives an array of the same leading
+    rotation along its last axis (a matrix may take two) and gives an array of the same leading
     shape. Quaternions come out with unit norm. Raises `QuatRosError` for numbers that are no
     rotation, naming the row in a batch.
     """
     try:
+        run = _CONVERTERS[source][target]
+    except (KeyError, TypeError):
+        run = converter(source, target)
+    return run(values)
+
+
+def converter(source: str, target: str) -> Callable[[ArrayLike], Any]:
+    """Return `convert` for one pair of formats, which saves looking them up at each call."""
+    reader, writer = parse_format(str(source)), parse_format(str(target))
+    size, decode, encode = 0 if reader.pose else reader.size, reader.decode, writer.encode
+
+    def run(values: Any) -> Any:
         # The short way, for one rotation of plain finite floats: only those sum to such a float.
-        reader, writer = FORMATS[source], FORMATS[target]
-        one: Any = values
-        plain = type(one) in _SEQUENCES and len(one) == reader.size
-        plain = plain and type(total := sum(one, 0.0)) is float and total - total == 0.0
-    except (KeyError, TypeError, ValueError, OverflowError):
-        reader, writer, plain = parse_format(source), parse_format(target), False
-    if plain:
-        return writer.encode(reader.decode(one, FLOATS), FLOATS)
-    array = _as_rows(values, reader)
-    if array.ndim > 1:
-        return _convert_rows(array, reader, writer)
-    result = writer.encode(reader.read(tuple(array.tolist())), FLOATS)
-    return np.array(result) if isinstance(values, np.ndarray) else result
+        try:
+            plain = type(values) in _SEQUENCES and len(values) == size > 0
+            plain = plain and type(total := sum(values, 0.0)) is float and total - total == 0.0
+        except (TypeError, ValueError, OverflowError):
+            plain = False
+        if plain:
+            return encode(decode(values, FLOATS), FLOATS)
+        array = _as_rows(values, reader)
+        if array.ndim > 1:
+            return _convert_rows(array, reader, writer)
+        result = _convert_columns(tuple(array.tolist()), reader, writer, FLOATS)
+        return np.array(result) if isinstance(values, np.ndarray) else result
+
+    return _CONVERTERS.setdefault(reader.name, {}).setdefault(writer.name, run)
 
 
 def as_array(values: ArrayLike) -> NDArray[np.float64]:
@@ -50,27 +67,57 @@ def as_array(values: ArrayLike) -> NDArray[np.float64]:
 
 def _as_rows(values: ArrayLike, reader: Format) -> NDArray[np.float64]:
     array = np.atleast_1d(as_array(values))
-    if reader.size == 9 and array.shape[-2:] == (3, 3):
-        return array.reshape(*array.shape[:-2], 9)
-    if array.shape[-1] != reader.size:
+    tall = reader.name == "transform_columns"
+    shapes = {9: [(3, 3)], 16: [(4, 4), (4, 3) if tall else (3, 4)]}.get(reader.size, [])
+    if array.shape[-2:] in shapes:
+        return array.reshape(*array.shape[:-2], array.shape[-2] * array.shape[-1])
+    if not reader.fits(array.shape[-1]):
         shape = f" in each row of shape {array.shape}" if array.ndim > 1 else ""
         raise reader.wrong_count(f"{array.shape[-1]}{shape}")
     return array
 
 
+def _convert_columns(numbers: Any, reader: Format, writer: Format, xp: Backend) -> Reals:
+    if not (finite := np.isfinite(numbers)).all():
+        raise refusal(finite.all(axis=0), "not_finite", NOT_FINITE)
+    numbers = tuple(numbers)
+    with np.errstate(over="ignore", invalid="ignore"):  # the formulas check for both
+        result = writer.encode(reader.decode(numbers, xp), xp)
+    if reader.pose and writer.pose:
+        return writer.pose.placed(result, reader.pose.position(numbers))
+    return result
+
+
 def _convert_rows(array: NDArray[np.float64], reader: Format, writer: Format) -> Any:
-    rows = array.reshape(-1, reader.size)
+    rows = array.reshape(-1, array.shape[-1])
     out = np.empty((len(rows), writer.size))
-    for start in range(0, len(rows), _BLOCK):
-        columns = np.ascontiguousarray(rows[start : start + _BLOCK].T)
+    threads = min(_threads(), len(rows) // (2 * _SHARED_BLOCK))
+    block = _SHARED_BLOCK if threads > 1 else _BLOCK
+
+    def fill(start: int) -> None:
         try:
-            if not (finite := np.isfinite(columns)).all():
-                raise refusal(finite.all(axis=0), "not_finite", NOT_FINITE)
-            with np.errstate(over="ignore", invalid="ignore"):  # the formulas check for both
-                result: Reals = writer.encode(reader.decode(tuple(columns), ARRAYS), ARRAYS)
+            columns = np.ascontiguousarray(rows[start : start + block].T)
+            for n, column in enumerate(_convert_columns(columns, reader, writer, ARRAYS)):
+                out[start : start + block, n] = column
         except RotationError as error:
             row = np.unravel_index(start + error.row[0], array.shape[:-1])
             raise RotationError(error.cause, error.text, tuple(map(int, row))) from None
-        for n, column in enumerate(result):
-            out[start : start + _BLOCK, n] = column
+
+    starts = range(0, len(rows), block)
+    if threads > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(fill, starts))
+    else:
+        list(map(fill, starts))
     return out.reshape(*array.shape[:-1], writer.size)
+
+
+def _threads() -> int:
+    if wanted := os.environ.get("QUAT_ROS_THREADS", "").strip():
+        if not wanted.isdecimal():
+            raise QuatRosError(f"QUAT_ROS_THREADS is {wanted!r}; expected a whole number")
+        return int(wanted)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 4)  # beyond a few, the GIL is the limit

@@ -1,7 +1,6 @@
 """The family of exceptions that quat_ros raises on purpose."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class QuatRosError(ValueError):
@@ -34,10 +33,31 @@ class Rejected(QuatRosError):
         return self.text
 
 
-def suggest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
-    """Return ` (did you mean x?)`, or nothing when no known word is close."""
-    close = get_close_matches(word, list(known), n=1, cutoff=cutoff)
-    return f" (did you mean {close[0]}?)" if close else ""
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return ` (did you mean x?)` if the word is x with one slip of the keys, else nothing.
+
+    Names that are merely alike often mean something else: `rpy_rad` is not `rpy_deg`.
+    """
+    close = {name for name in known if _one_slip(word.lower(), name.lower())}
+    return f" (did you mean {close.pop()}?)" if len(close) == 1 else ""
+
+
+def _one_slip(a: str, b: str) -> bool:
+    start = _shared(a, b)
+    end = _shared(a[start:][::-1], b[start:][::-1])
+    typed, meant = a[start : len(a) - end], b[start : len(b) - end]
+    changed = set(typed + meant)
+    # Another number, axis or order of axes is another thing.
+    telling = changed & set("0123456789") or (len(changed) > 1 and changed <= set("xyzwrp"))
+    swapped = len(typed) == 2 and typed[::-1] == meant
+    return len(b) > 3 and not telling and (swapped or max(len(typed), len(meant)) <= 1)
+
+
+def _shared(a: str, b: str) -> int:
+    return next(
+        (n for n, pair in enumerate(zip(a, b, strict=False)) if len(set(pair)) > 1),
+        min(len(a), len(b)),
+    )
 
 
 def printable(text: object) -> str:

@@ -1,7 +1,7 @@
 """The 24 Euler conventions, accurate at and near gimbal lock."""
 
 from itertools import product
-from math import pi, tau
+from math import dist, pi, tau
 from operator import itemgetter
 
 from quat_ros.core.backend import FLOATS, Backend, Real, Reals
@@ -14,6 +14,11 @@ def wrap(angle: Real) -> Real:
     """Return the same angle in (−π, π]."""
     angle = pi - (pi - angle) % tau
     return angle + tau * (angle <= -pi)
+
+
+def unwrap(angle: float, last: float) -> float:
+    """Return the same angle within half a turn of `last`."""
+    return angle + tau * round((last - angle) / tau)
 
 
 class Convention:
@@ -89,6 +94,14 @@ class Convention:
     def second_solution(self, angles: Reals) -> Reals:
         first, second, third = angles
         return (wrap(first + pi), wrap(-second if self._proper else pi - second), wrap(third + pi))
+
+    def nearest(self, angles: Reals, last: Reals) -> Reals:
+        """Return the angles of the same rotation that lie nearest to earlier ones."""
+        options = [angles, self.second_solution(angles)]
+        if self.margin(angles[1]) < 1e-14:
+            options = [self.with_third(angles, last[2])]
+        options = [tuple(map(unwrap, option, last)) for option in options]
+        return min(options, key=lambda option: dist(option, last))
 
     def coupling(self, second: Real) -> Real:
         """Return s = ±1 such that only `first + s·third` is defined at the nearer singularity."""

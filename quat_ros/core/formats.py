@@ -5,11 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import isfinite, pi, tau
+from operator import mul
 
-from quat_ros.core import algebra, axis_angle, matrix
+from quat_ros.core import algebra, matrix
+from quat_ros.core import axis_angle as aa
 from quat_ros.core.backend import FLOATS, Backend, Reals
 from quat_ros.core.errors import QuatRosError, RotationError, suggest
-from quat_ros.core.euler import CONVENTIONS, Convention
+from quat_ros.core.euler import CONVENTIONS, Convention, unwrap
+from quat_ros.core.pose_matrix import PoseMatrix
 
 Formula = Callable[[Reals, Backend], Reals]
 
@@ -21,20 +24,23 @@ class Format:
     decode: Formula  # finite numbers to a unit quaternion
     encode: Formula  # a unit quaternion to numbers
     angles: tuple[int, ...] = ()  # which of the numbers are angles
+    nearest: Callable[[Reals, Reals], Reals] | None = None  # as `encode`, given the last numbers
+    pose: PoseMatrix | None = None  # where the numbers hold a position too
+
+    def fits(self, count: int) -> bool:
+        return count == self.size or self is UNKNOWN or (count == 12 and self.pose is not None)
 
     def read(self, numbers: Reals) -> Reals:
         """Check one rotation's floats, and return its unit quaternion."""
-        if len(numbers) != self.size:
+        if not self.fits(len(numbers)):
             raise self.wrong_count(len(numbers))
         if not isfinite(sum(numbers)) and not all(map(isfinite, numbers)):
             raise RotationError("not_finite", NOT_FINITE)
         return self.decode(numbers, FLOATS)
 
     def wrong_count(self, got: object) -> RotationError:
-        plural = "s" if self.size > 1 else ""
-        return RotationError(
-            "wrong_count", f"{self.name} takes {self.size} number{plural}, got {got}"
-        )
+        takes = f"{'12 or ' if self.pose else ''}{self.size} number{'s' if self.size > 1 else ''}"
+        return RotationError("wrong_count", f"{self.name} takes {takes}, got {got}")
 
 
 NOT_FINITE = "a number is not finite (NaN or infinity)"
@@ -42,7 +48,7 @@ _RPY = CONVENTIONS["rpy"]
 
 
 def _from_yaw(numbers: Reals, xp: Backend) -> Reals:
-    return axis_angle.from_axis_angle((0.0 * numbers[0], 0.0, 1.0, numbers[0]), xp)
+    return aa.from_axis_angle((0.0 * numbers[0], 0.0, 1.0, numbers[0]), xp)
 
 
 def _to_heading(q: Reals, xp: Backend) -> Reals:
@@ -50,16 +56,43 @@ def _to_heading(q: Reals, xp: Backend) -> Reals:
     return ((pi / 2.0 - _RPY.to_angles(q, xp)[2]) % tau % tau,)
 
 
-def _in_degrees(base: Format) -> Format:
-    def scaled(numbers: Reals, factor: float) -> Reals:
-        return tuple([v * factor if n in base.angles else v for n, v in enumerate(numbers)])
+def _euler(name: str, c: Convention) -> Format:
+    def nearest(q: Reals, last: Reals) -> Reals:
+        return c.nearest(c.to_angles(q), last)
+
+    return Format(name, 3, c.to_quaternion, c.to_angles, (0, 1, 2), nearest)
+
+
+def _one_angle(name: str, decode: Formula, encode: Formula) -> Format:
+    def nearest(q: Reals, last: Reals) -> Reals:
+        return (unwrap(encode(q, FLOATS)[0], last[0]),)
+
+    return Format(name, 1, decode, encode, (0,), nearest)
+
+
+def _pose(name: str, pose: PoseMatrix) -> Format:
+    return Format(name, 16, pose.decode, pose.encode, pose=pose)
+
+
+def _scaled(base: Format, name: str, factors: Reals) -> Format:
+    """Return a format whose numbers are those of `base`, each times its factor."""
+    back, near = tuple(1.0 / f for f in factors), base.nearest
+
+    def scaled(numbers: Reals, by: Reals = factors) -> Reals:
+        return tuple(map(mul, numbers, by))
 
     return replace(
         base,
-        name=f"{base.name}_deg",
-        decode=lambda numbers, xp: base.decode(scaled(numbers, pi / 180.0), xp),
-        encode=lambda q, xp: scaled(base.encode(q, xp), 180.0 / pi),
+        name=name,
+        decode=lambda numbers, xp: base.decode(scaled(numbers, back), xp),
+        encode=lambda q, xp: scaled(base.encode(q, xp)),
+        nearest=(lambda q, last: scaled(near(q, scaled(last, back)))) if near else None,
     )
+
+
+def _in_degrees(base: Format) -> Format:
+    factors = tuple(180.0 / pi if n in base.angles else 1.0 for n in range(base.size))
+    return _scaled(base, f"{base.name}_deg", factors)
 
 
 _BASE = [
@@ -77,14 +110,37 @@ _BASE = [
         lambda v, xp: matrix.from_matrix(matrix.transpose(v), xp),
         lambda q, xp: matrix.transpose(matrix.to_matrix(q)),
     ),
-    Format("axis_angle", 4, axis_angle.from_axis_angle, axis_angle.to_axis_angle, (3,)),
-    Format("rotvec", 3, axis_angle.from_rotvec, axis_angle.to_rotvec, (0, 1, 2)),
-    Format("gibbs", 3, axis_angle.from_gibbs, axis_angle.to_gibbs),
-    Format("yaw", 1, _from_yaw, lambda q, xp: _RPY.to_angles(q, xp)[2:], (0,)),
-    Format("heading", 1, lambda v, xp: _from_yaw((pi / 2.0 - v[0],), xp), _to_heading, (0,)),
-    *(Format(name, 3, c.to_quaternion, c.to_angles, (0, 1, 2)) for name, c in CONVENTIONS.items()),
+    _pose("transform", PoseMatrix(by_columns=False)),
+    _pose("transform_columns", PoseMatrix(by_columns=True)),
+    Format(
+        "rot6d_columns",
+        6,
+        matrix.from_two_columns,
+        lambda q, xp: matrix.transpose(matrix.to_matrix(q))[:6],
+    ),
+    Format(
+        "rot6d_rows",
+        6,
+        lambda v, xp: algebra.conjugate(matrix.from_two_columns(v, xp)),
+        lambda q, xp: matrix.to_matrix(q)[:6],
+    ),
+    Format("axis_angle", 4, aa.from_axis_angle, aa.to_axis_angle, (3,), aa.nearest_axis_angle),
+    Format("rotvec", 3, aa.from_rotvec, aa.to_rotvec, (0, 1, 2), aa.nearest_rotvec),
+    Format("gibbs", 3, aa.from_gibbs, aa.to_gibbs),
+    Format("mrp", 3, aa.from_mrp, aa.to_mrp),
+    _one_angle("yaw", _from_yaw, lambda q, xp: _RPY.to_angles(q, xp)[2:]),
+    _one_angle("heading", lambda v, xp: _from_yaw((pi / 2.0 - v[0],), xp), _to_heading),
+    *(_euler(name, convention) for name, convention in CONVENTIONS.items()),
+    # Unreal counts roll and pitch against the sense of its own left-handed axes.
+    _scaled(_euler("rpy", _RPY), "rpy_unreal", (-1.0, -1.0, 1.0)),
 ]
 FORMATS = {f.name: f for f in (*_BASE, *(_in_degrees(f) for f in _BASE if f.angles))}
+
+# What a message's numbers can be besides: they are passed on as they are.
+VECTOR, AXIAL_VECTOR, UNKNOWN = (
+    Format(name, size, lambda v, xp: v, lambda v, xp: v)
+    for name, size in (("vector", 3), ("axial_vector", 3), ("unknown", 0))
+)
 
 
 @lru_cache(maxsize=256)
@@ -96,10 +152,17 @@ def parse_format(word: str) -> Format:
         raise QuatRosError(
             f"format {word!r} is ambiguous: use s{name} (static axes) or r{name} (rotating axes)"
         )
+    if name == "rot6d":
+        raise QuatRosError(
+            "format 'rot6d' is ambiguous: use rot6d_columns or rot6d_rows; one read as the other is"
+            " the inverse"
+        )
+    # Among the Euler codes, any near miss is another convention.
+    words = [f for f in FORMATS if not re.match("[sr][xyz]{3}", f)]
     raise QuatRosError(
-        f"unknown format {word!r}{suggest(name, FORMATS)}; use xyzw, wxyz, matrix, matrix_columns,"
-        " gibbs, or with an optional _deg: rpy, ypr, an Euler code such as rzxz, axis_angle,"
-        " rotvec, yaw, heading"
+        f"unknown format {word!r}{suggest(name, words)}; use xyzw, wxyz, matrix, matrix_columns,"
+        " transform, transform_columns, rot6d_columns, rot6d_rows, gibbs, mrp, or in radians or"
+        " with _deg: rpy, ypr, an Euler code such as rzxz, axis_angle, rotvec, yaw, heading"
     )
 
 
@@ -128,7 +191,10 @@ def parse_literal(text: str) -> Reals:
         values = tuple(map(float, numbers))
     except ValueError:
         raise QuatRosError(f"{text!r} must have only numbers after {word}") from None
-    return form.read(values)
+    q = form.read(values)
+    if form.pose and any(form.pose.position(values)):
+        raise QuatRosError(f"{text!r} holds a position, and only a rotation is taken here")
+    return q
 
 
 def looks_like_degrees(literal: str) -> bool:

@@ -58,3 +58,18 @@ def from_matrix(m: Reals, xp: Backend = FLOATS) -> Reals:
 
 def transpose(m: Reals) -> Reals:
     return (*m[0::3], *m[1::3], *m[2::3])
+
+
+def from_two_columns(numbers: Reals, xp: Backend = FLOATS) -> Reals:
+    """Return the quaternion of a matrix's first two columns, made orthonormal by Gram–Schmidt."""
+    x, y = (_unit(v, xp) for v in (numbers[:3], numbers[3:]))
+    z = algebra.cross(x, y)
+    if not xp.all(ok := xp.hypot(*z) > 1e-6):
+        raise refusal(ok, "not_a_rotation", "the two vectors are parallel")
+    z = _unit(z, xp)
+    return from_matrix(transpose((*x, *algebra.cross(z, x), *z)), xp)
+
+
+def _unit(v: Reals, xp: Backend) -> Reals:
+    size = algebra.length(v, xp, "vector")
+    return tuple(c / size for c in v)

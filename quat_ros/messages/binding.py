@@ -1,22 +1,28 @@
 """`Binder`: once a stream's message type is known, picks its adapter and builds its reader."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from quat_ros.core.errors import Rejected
-from quat_ros.messages.devices.adapter import Adapter, Preset
-from quat_ros.messages.devices.presets import BUILT_IN, STANDARD
-from quat_ros.messages.reading.fields import FieldReader, under
+from quat_ros.core.errors import Rejected, SettingError
+from quat_ros.messages.cdr import byte_reader
+from quat_ros.messages.devices.adapter import Adapter, Preset, has_code
+from quat_ros.messages.devices.mirror import output_values
+from quat_ros.messages.devices.presets import BUILT_IN
+from quat_ros.messages.devices.standard import ARRAYS, STANDARD, VECTORS
+from quat_ros.messages.reading.fields import FieldReader
 from quat_ros.messages.reading.orientation import QUATERNION_ORDER
 from quat_ros.messages.reading.stamps import stamp_getter
-from quat_ros.messages.schema.introspection import type_name
-from quat_ros.messages.schema.layouts import LAYOUTS, Layout
+from quat_ros.messages.schema.introspection import field_names, type_name
+from quat_ros.messages.schema.layouts import LAYOUTS, TRANSFORM, Layout
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.sample import Sample, validated
-from quat_ros.pipeline.stream import Reader
-from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.pipeline.stream import Reader, Stream
+from quat_ros.settings.conflicts import conflicts_with_presets
+from quat_ros.settings.per_stream import Content, StreamSettings
 from quat_ros.settings.plugins import Registry, describe
-from quat_ros.settings.table import PRESETTABLE, TABLE
+from quat_ros.settings.table import MIRRORED, PRESETTABLE, TABLE
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,17 @@ class Binding:
     preset: str  # empty where none applies
     read: Reader
     layout: Layout | None  # set where the byte reader would give the same samples as `read`
+
+    def of_bytes(self, decode: Callable[[bytes], Any], stream: Stream) -> Reader:
+        """Return a reader of serialized messages. `decode` makes a message of them."""
+
+        def plain(data: bytes) -> Sample:
+            return self.read(decode(data))
+
+        given = stream.settings.input
+        if self.layout and given.format and stream.settings.fast_path:
+            return byte_reader(self.layout, given.format.name, stream.whole, plain, given.verify)
+        return plain
 
 
 def _accept(plugin: Any) -> Adapter:
@@ -48,10 +65,15 @@ class Binder:
         self.presets: dict[str, str] = {}  # the name of the one in force, by stream
         for name, stream in streams.items():
             if (preset := stream.settings.input.preset.lower()) not in ("", "none"):
-                adapter = under(stream.settings, "input.preset", self.adapters.get, preset)
-                streams.set_preset(name, adapter.settings)
-        failures = (self.adapters.failures | streams.processors.failures).values()
-        self.warnings = [*failures, *streams.settings.warnings]
+                adapter = stream.settings.blaming("input.preset", self.adapters.get, preset)
+                streams.set_preset(name, {**adapter.settings, "input.preset": preset})
+            self._settle_output(name, TRANSFORM.type if stream.settings.is_pair else "")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is doubtful in the settings that are now in force."""
+        failures = (self.adapters.failures | self.streams.processors.failures).values()
+        return [*failures, *self.streams.settings.warnings]
 
     def knows(self, kind: str) -> bool:
         """Tell whether a type is sure to hold an orientation."""
@@ -73,12 +95,10 @@ class Binder:
                 )
         preset = self.presets[name] = "" if preset == "none" else preset
         adapter = self.adapters.get(preset) if preset else Preset()
-        base = {} if _has_code(adapter) else STANDARD.get(kind, Preset()).settings
-        self.streams.set_preset(name, {**base, **adapter.settings})
-        if "message" in settings.output.topics and kind not in LAYOUTS:
-            raise settings.error(
-                "output.topics", f"message cannot write a whole {kind}; use imu or pose"
-            )
+        base = {} if has_code(adapter) else _standard(kind, settings).settings
+        named = {"input.preset": preset} if settings.input.preset else {}
+        self.streams.set_preset(name, {**base, **adapter.settings, **named})
+        self._settle_output(name, kind)
         return preset, adapter
 
     def bind(self, name: str, example: Any) -> Binding:
@@ -89,19 +109,24 @@ class Binder:
         kind, stream = type_name(example), self.streams[name]
         preset, adapter = self.settle(name, kind)
         settings = stream.settings
-        if _has_code(adapter):
+        if has_code(adapter):
             return Binding(kind, preset, _plugin_reader(preset, adapter, example, settings), None)
         own = adapter if isinstance(adapter, Preset) else Preset()
-        read = FieldReader(STANDARD.get(kind, own), example, settings, stream.whole)
-        layout = LAYOUTS.get(kind)
+        standard = _standard(kind, settings)
+        description = standard if standard.parts else own.with_field(settings.is_set("input.field"))
+        read = FieldReader(description, example, settings, stream.whole)
+        layout, given = LAYOUTS.get(kind), settings.input
+        others = (given.position, given.angular_velocity, given.linear_acceleration)
         plain = (
             layout is not None
-            and settings.input.field == layout.parts["orientation"]
-            and settings.input.format is not None
-            and settings.input.format.name in QUATERNION_ORDER
-            and settings.input.scale == 1.0
-            and not settings.input.stamp
+            and given.field == layout.parts["orientation"]
+            and given.format is not None
+            and given.format.name in QUATERNION_ORDER
+            and given.scale == 1.0
+            and not (given.stamp or given.magnetic_field or any(others))
         )
+        if settings.output.type == kind and settings.copies_input(kind in LAYOUTS):
+            _tell_of_other_fields(example, description, stream)
         return Binding(kind, preset, read, layout if plain else None)
 
     def lazy_reader(self, name: str) -> Reader:
@@ -116,13 +141,52 @@ class Binder:
 
         return read
 
+    def _settle_output(self, name: str, kind: str) -> None:
+        settings, preset = self.streams[name].settings, self.presets.get(name, "")
+        self.streams.set_preset(
+            name, output_values(settings, kind, preset, self.adapters), "output"
+        )
+        settings = self.streams[name].settings
+        for key, reason in conflicts_with_presets(settings):
+            raise settings.error(key, reason)
+        followers = [stream.name for stream in self.streams[name].followers]
+        if followers and settings.content is not Content.ORIENTATION:
+            raise SettingError(
+                f"{followers[0]} is linked to {name}, which holds {settings.content.value}"
+            )
+
     def _claiming(self, kind: str, *lists: str) -> list[str]:
         adapters = self.adapters.loaded.items()
         return [n for n, a in adapters if any(kind in getattr(a, key, ()) for key in lists)]
 
 
-def _has_code(adapter: Adapter) -> bool:
-    return type(adapter).read is not Adapter.read
+def _standard(kind: str, s: StreamSettings) -> Preset:
+    """Return what a type says by itself, as far as the user's own field and format leave room."""
+    field = s.input.field if s.is_set("input.field") else ""
+    vectors = s.is_set("input.format") and s.content is Content.VECTORS
+    if array := ARRAYS.get(kind):
+        asked = any(map(s.is_set, ("output.type", "output.preset"))) or "message" in s.output.topics
+        return (
+            array if field == array.settings["input.field"] or (asked and not field) else Preset()
+        )
+    if vectors or not (kind in STANDARD or s.is_set("input.format")):
+        return Preset() if field else VECTORS.get(kind, Preset())
+    return STANDARD.get(kind, Preset())
+
+
+def _tell_of_other_fields(example: Any, preset: Preset, stream: Stream) -> None:
+    out = stream.settings.output
+    paths = [str(stream.settings.raw(f"output.{name}")) for name in MIRRORED]
+    paths += [*preset.parts.values(), *preset.variances.values(), *(preset.fallback or ())]
+    text = " ".join([*paths, "header layout"])
+    written = {word.split(".")[0].split("[")[0] for word in text.replace(",", " ").split()}
+    if re.search(r"\[-?\d+\]\.", out.field):  # one of an array's messages, and not the others
+        written.discard(out.field.split("[")[0])
+    spatial = [n for n in field_names(example) if not isinstance(getattr(example, n), (int, str))]
+    if kept := [name for name in spatial if name not in written]:
+        stream.health.note_once(
+            "kept", f"message keeps all else as it came, in the input's axes: {', '.join(kept)}"
+        )
 
 
 def _plugin_reader(name: str, adapter: Adapter, example: Any, settings: StreamSettings) -> Reader:
@@ -130,7 +194,7 @@ def _plugin_reader(name: str, adapter: Adapter, example: Any, settings: StreamSe
         if settings.checked(parameter) != TABLE[parameter].check(""):
             raise settings.error(parameter, f"the adapter {name} reads the message by itself")
     stamp = settings.input.stamp
-    get_stamp = under(settings, "input.stamp", stamp_getter, stamp, example)
+    get_stamp = settings.blaming("input.stamp", stamp_getter, stamp, example)
 
     def read(message: Any) -> Sample:
         try:

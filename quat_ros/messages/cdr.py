@@ -4,18 +4,20 @@ After four bytes that name the encoding, fields follow in order, each aligned to
 string is a uint32 length, its bytes and a NUL. Alignment counts from the end of those four bytes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from operator import itemgetter
 from struct import Struct, pack
 from struct import error as StructError
+
+import numpy as np
 
 from quat_ros.core.errors import Rejected
 from quat_ros.messages.reading.orientation import QUATERNION_ORDER
 from quat_ros.messages.schema.layouts import IMU, Layout
 from quat_ros.messages.writing.outputs import TF_TYPE, Output
 from quat_ros.pipeline.result import Result
-from quat_ros.pipeline.sample import SIZES, Sample
+from quat_ros.pipeline.sample import SIZES, WITNESSES, Sample
 
 _BYTE_ORDERS = {b"\x00\x01": "<", b"\x00\x00": ">"}  # plain CDR; anything else falls back
 _LITTLE_ENDIAN = b"\x00\x01\x00\x00"
@@ -25,19 +27,87 @@ def malformed(kind: str) -> Rejected:
     return Rejected("malformed", f"the bytes are not a whole {kind}")
 
 
+def _doubles(layout: Layout, whole: bool, verify: bool, first: int) -> tuple[str, dict[str, int]]:
+    """Return the struct's format for a layout's numbers, and where each wanted part starts."""
+    text, starts = "", {}
+    for part in layout.parts:
+        size = taken = SIZES[part]
+        if whole or part == "orientation" or (verify and part in WITNESSES):
+            starts[part] = first
+        else:
+            taken = int(part == "orientation_covariance")  # its first number marks the orientation
+        text, first = f"{text}{taken}d{(size - taken) * 8}x", first + taken
+    return text, starts
+
+
+def _texts(layout: Layout, data: bytes) -> tuple[str, list[str], int]:
+    """Return a message's byte order, its frame ids, and where they end."""
+    endian, at, texts = _BYTE_ORDERS[data[:2]], 12 if layout.stamped else 4, []
+    for _ in range(layout.stamped + layout.child):
+        at += -at % 4
+        (length,) = Struct(f"{endian}I").unpack_from(data, at)
+        text, at = data[at + 4 : at + 4 + length], at + 4 + length
+        if len(text) < length:
+            raise StructError
+        texts.append(text.partition(b"\0")[0].decode(errors="replace"))
+    return endian, texts, at
+
+
+def block_reader(layout: Layout, order: str) -> Callable[[Sequence[bytes]], Sample | None]:
+    """Return a reader of many serialized messages into one sample of arrays.
+
+    It gives None unless all share their length, encoding and frame ids, and have an orientation.
+    """
+    offsets = dict(
+        zip(layout.parts, accumulate(map(SIZES.__getitem__, layout.parts), initial=0), strict=False)
+    )
+    count = sum(SIZES[part] for part in layout.parts)
+
+    def read(messages: Sequence[bytes]) -> Sample | None:
+        try:
+            endian, texts, end = _texts(layout, first := bytes(messages[0]))
+        except (LookupError, StructError):
+            return None
+        start, size = end + (4 - end) % 8, len(first)
+        if size < start + 8 * count or set(map(len, messages)) != {size}:
+            return None
+        rows = np.frombuffer(b"".join(messages), np.uint8).reshape(-1, size)
+        # The padding between two strings may hold anything.
+        shared = [0, 1, *range(12, 16 + len(texts[0].encode()))] if texts else [0, 1]
+        shared += [*range(end - len(texts[1].encode()) - 5, end)] if layout.child else []
+        if shared[-1] >= size or (rows[:, shared] != rows[0, shared]).any():
+            return None
+        numbers = rows[:, start : start + 8 * count].copy().view(f"{endian}f8").T.astype(float)
+        parts = {name: tuple(numbers[at : at + SIZES[name]]) for name, at in offsets.items()}
+        if layout is IMU and (parts["orientation_covariance"][0] == -1.0).any():
+            return None
+        q = parts.pop("orientation")
+        block = Sample(tuple(q[n] for n in QUATERNION_ORDER[order]))
+        for name, part in parts.items():
+            setattr(block, name, part)
+        if layout.stamped:
+            seconds, nanoseconds = rows[:, 4:12].copy().view(f"{endian}i4").T.astype(np.int64)
+            block.stamp_ns, block.frame_id = seconds * 10**9 + nanoseconds % 2**32, texts[0]
+        if layout.names_world:
+            block.child_frame_id = texts[1] if layout.child else ""
+        return block
+
+    return read
+
+
 def byte_reader(
-    layout: Layout, order: str, whole: bool, fallback: Callable[[bytes], Sample]
+    layout: Layout,
+    order: str,
+    whole: bool,
+    fallback: Callable[[bytes], Sample],
+    verify: bool = True,
 ) -> Callable[[bytes], Sample]:
     """Return a reader of serialized messages whose quaternion is in `order`, xyzw or wxyz."""
-    sizes, stamped = [SIZES[part] for part in layout.parts], layout.stamped
-    first = 2 if stamped else 0  # the stamp's two integers come before the doubles
-    starts = dict(zip(layout.parts, accumulate(sizes, initial=first), strict=False))
-    parts = [(n, slice(at, at + SIZES[n])) for n, at in starts.items() if n != "orientation"]
-    parts = parts if whole else []
+    stamped, marked = layout.stamped, layout is IMU
+    doubles, starts = _doubles(layout, whole, verify, 2 if stamped else 0)
     quaternion = itemgetter(*(starts["orientation"] + n for n in QUATERNION_ORDER[order]))
-    marked, marker = layout is IMU, starts["orientation"] + 4  # orientation_covariance[0]
-    wanted = sum(sizes) if whole else starts["orientation"] - first + 4 + marked
-    doubles = f"{wanted}d{(sum(sizes) - wanted) * 8}x"  # the rest must be there, but is skipped
+    marker = starts.pop("orientation") + 4  # orientation_covariance[0]
+    parts = [(name, slice(at, at + SIZES[name])) for name, at in starts.items()]
     # Messages on a topic nearly always share their encoding and frame ids. Those are parsed once,
     # into a struct that takes the stamp and the numbers of every message that repeats them.
     encoding, names, end = b"none", b"", 0
@@ -45,17 +115,10 @@ def byte_reader(
 
     def learn(data: bytes) -> None:
         nonlocal encoding, names, end, frame_id, child, unpack
-        endian, at, texts = _BYTE_ORDERS[data[:2]], 12 if stamped else 4, []
-        for _ in range(stamped + layout.child):
-            at += -at % 4
-            (length,) = Struct(f"{endian}I").unpack_from(data, at)
-            text, at = data[at + 4 : at + 4 + length], at + 4 + length
-            if len(text) < length:
-                raise StructError
-            texts.append(text.partition(b"\0")[0].decode(errors="replace"))
-        skip = at + (4 - at) % 8 - (12 if stamped else 4)
+        endian, texts, end = _texts(layout, data)
+        skip = end + (4 - end) % 8 - (12 if stamped else 4)
         unpack = Struct(f"{endian}4x{'iI' if stamped else ''}{skip}x{doubles}").unpack_from
-        encoding, names, end = data[:2], data[12:at], at
+        encoding, names = data[:2], data[12:end]
         frame_id = texts[0] if texts else ""
         child = texts[1] if layout.child else child
 

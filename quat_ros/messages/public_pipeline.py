@@ -35,7 +35,7 @@ class Pipeline:
         self._types: dict[str, str] = {}
         self._writers: dict[tuple[str, str], list[tuple[Output, Writer]]] = {}  # by stream, type
         self._results: list[Result] = []
-        self._warnings = binder.warnings
+        self._binder = binder
         for stream in self._streams.values():
             stream.emit = self._results.append
 
@@ -69,6 +69,7 @@ class Pipeline:
     def update(self, settings: Mapping[str, object]) -> None:
         """Change `frames.*` or `gimbal.*`. On `SettingError` the old values stay in force."""
         self._streams.change(settings)
+        self._writers.clear()
 
     def messages(self, result: Result) -> dict[str, Any]:
         """Return a result as ROS messages, by the names in `output.topics`. Needs ROS."""
@@ -89,7 +90,12 @@ class Pipeline:
     def warnings(self, stream: str | None = None) -> list[str]:
         """Return what has gone wrong so far: the latest sentence of each kind."""
         health = self._streams[self._name(stream)].health
-        return [*self._warnings, *health.notes, *health.concerns.values(), *health.reasons.values()]
+        return [
+            *self._binder.warnings,
+            *health.notes,
+            *health.concerns.values(),
+            *health.reasons.values(),
+        ]
 
     def _name(self, stream: str | None) -> str:
         if stream is None and len(self._streams) == 1:

@@ -10,7 +10,7 @@ from quat_ros.core.errors import QuatRosError, printable
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.settings.parameter import Parameter
 from quat_ros.settings.per_node import NodeSettings
-from quat_ros.settings.table import LIVE, PRESETTABLE, STREAMS
+from quat_ros.settings.table import DECIDED_LATER, LIVE, STREAMS
 
 
 class Parameters:
@@ -29,7 +29,7 @@ class Parameters:
                 additional_constraints=row.allowed,
                 # The type is checked by the table, which takes 90 as readily as 90.0.
                 dynamic_typing=True,
-                read_only=not row.name.startswith(LIVE) and row.name not in PRESETTABLE,
+                read_only=not row.name.startswith(LIVE) and row.name not in DECIDED_LATER,
             )
             node.declare_parameter(key, value, descriptor, ignore_override=True)
             self._shown[key] = value
@@ -76,7 +76,7 @@ class Parameters:
                     raise QuatRosError(f"{key} cannot be deleted; an empty string resets it")
                 if (
                     value == self._shown[key]
-                    and self._streams.settings.split(key)[1] in PRESETTABLE
+                    and self._streams.settings.split(key)[1] in DECIDED_LATER
                 ):
                     del changes[key]
             self._streams.change(changes, self._verify)

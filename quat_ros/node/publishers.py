@@ -48,7 +48,7 @@ class Publishers:
             if key not in self._publishers:
                 self._publishers[key] = self._create(output)
             publisher = self._publishers[key]
-            if settings.fast_path:
+            if settings.fast_path and output.plain:
                 routes.append((output, byte_writer(output), byte_sink(publisher)))
             else:
                 routes.append((output, object_writer(output), publisher.publish))

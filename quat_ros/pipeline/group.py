@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from itertools import groupby
 
-from quat_ros.core.backend import Reals
 from quat_ros.core.errors import QuatRosError, Rejected, SettingError
 from quat_ros.pipeline.history.tf_tree import TfTree, Transform
-from quat_ros.pipeline.sample import Sample
-from quat_ros.pipeline.steps.process import find_processors
+from quat_ros.pipeline.history.track import Pose
+from quat_ros.pipeline.sample import TIME_RESTART_NS, Sample
+from quat_ros.pipeline.steps.optional.process import find_processors
 from quat_ros.pipeline.steps.timing import Clock
 from quat_ros.pipeline.stream import Stream
 from quat_ros.settings.per_node import NodeSettings, flatten
@@ -26,12 +26,13 @@ class StreamGroup(dict[str, Stream]):
         """`whole` converts every part of each sample, even those that no output needs."""
         self.processors = find_processors()
         self._presets: dict[str, Mapping[str, object]] = {}
-        self._tf, self._clock = TfTree(), clock
-        self._pair_state: dict[str, tuple[int | None, Reals]] = {}
+        self._sides: dict[str, dict[str, Mapping[str, object]]] = {}
+        self._tf, self._clock, self._whole = TfTree(), clock, whole
+        self._pair_state: dict[str, tuple[int | None, Pose]] = {}
         self.unlinked: dict[str, str] = {}  # why a pair of tf frames gives no samples, by stream
         settings = NodeSettings(given, {}, self.processors)
         for name, own in settings.streams.items():
-            self[name] = Stream(own, self._tf, clock, timer, whole)
+            self[name] = Stream(own, self._tf, clock, timer)
         self._adopt(settings)
 
     def change(
@@ -54,11 +55,14 @@ class StreamGroup(dict[str, Stream]):
             del self._pair_state[name]
             self._read_pair(self[name])
 
-    def set_preset(self, name: str, values: Mapping[str, object]) -> None:
+    def set_preset(self, name: str, values: Mapping[str, object], side: str = "input") -> None:
+        """Put in force what a preset or a type decides, for reading or for writing."""
+        sides = {**self._sides.get(name, {}), side: values}
+        values = {key: value for own in sides.values() for key, value in own.items()}
         if values != self._presets.get(name, {}):
-            own = self.settings.with_preset(name, values)
-            self._presets[name] = values
-            self[name].configure(own, self.get(own.link))
+            self.settings.with_preset(name, values)
+            self._presets[name], self._sides[name] = values, sides
+            self._adopt(self.settings, name)
 
     def add_transforms(self, transforms: Iterable[Transform], static: bool) -> None:
         users = [stream for stream in self.values() if stream.settings.needs_tf]
@@ -96,21 +100,36 @@ class StreamGroup(dict[str, Stream]):
     def _read_pair(self, stream: Stream) -> None:
         """Give a sample to a stream that reads two tf frames, if their chain has news."""
         parent, child = stream.settings.input.tf_parent, stream.settings.input.tf_child
+        before, stamps = self._pair_state.get(stream.name, (None,))[0], []
         try:
-            stamp_ns = self._tf.newest(parent, child)
-            q = self._tf.lookup(parent, child, stamp_ns or 0)
+            span = self._tf.span(parent, child)
+            if span and before is not None and span[1] < before - TIME_RESTART_NS:
+                # Time has restarted, which only the second transform of the new run could show.
+                self._tf.rewind(span[1])
+                span = self._tf.span(parent, child)
+                stamps += [span[0]] if span else []
+            for stamp_ns in (*stamps, span[1] if span else None):
+                pose = self._tf.lookup(parent, child, stamp_ns or 0)
+                if self._pair_state.get(stream.name) != (stamp_ns, pose):
+                    self._pair_state[stream.name] = (stamp_ns, pose)
+                    stream.track.constant = stamp_ns is None
+                    sample = Sample(pose.q, stamp_ns, parent, child, position=pose.position)
+                    stream.accept(lambda sample: sample, sample)
         except Rejected as error:
             self.unlinked[stream.name] = str(error)
-            return
-        self.unlinked.pop(stream.name, None)
-        if self._pair_state.get(stream.name) != (stamp_ns, q):
-            self._pair_state[stream.name] = (stamp_ns, q)
-            stream.track.constant = stamp_ns is None
-            stream.accept(lambda sample: sample, Sample(q, stamp_ns, parent, child))
+        else:
+            self.unlinked.pop(stream.name, None)
 
-    def _adopt(self, settings: NodeSettings) -> None:
-        self.settings = settings
-        for name, stream in self.items():
-            own = settings.streams[name]
-            stream.configure(own, self.get(own.link))
-            stream.followers = [self[n] for n, s in settings.streams.items() if s.link == name]
+    def _adopt(self, settings: NodeSettings, only: str = "") -> None:
+        self.settings, own = settings, settings.streams
+
+        def followers(name: str) -> list[str]:
+            return [other for other in own if own[other].link == name]
+
+        def whole(name: str) -> bool:  # a follower's position needs that of its link
+            return self._whole or own[name].needs_parts or any(map(whole, followers(name)))
+
+        for name in [only] if only else self:
+            stream = self[name]
+            stream.followers = [self[other] for other in followers(name)]
+            stream.configure(own[name], self.get(own[name].link), whole(name))

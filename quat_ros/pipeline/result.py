@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from quat_ros.core.backend import FLOATS, Reals
+from quat_ros.core.backend import Real, Reals, backend_for
 from quat_ros.core.formats import FORMATS
 from quat_ros.core.quaternion import Quaternion, from_components
 from quat_ros.pipeline.sample import Sample
@@ -13,7 +13,7 @@ from quat_ros.pipeline.steps.compose import Composer
 class Result:
     """One converted sample.
 
-    For an Imu that had vectors but no orientation, everything about the orientation is None.
+    For vectors alone, all about the orientation is None. For an array of poses, the angles are.
     """
 
     stream: str
@@ -22,6 +22,9 @@ class Result:
     gimbal_margin: float | None  # radians
     gimbal_state: str | None  # ok, near or locked
     _frames: Composer = field(repr=False, compare=False)
+    joint_angle: float | None = None  # radians about `output.joint_axis`
+    # By output: the numbers that `output.solution` chose.
+    _chosen: dict[str, Reals] | None = field(default=None, repr=False, compare=False)
 
     @property
     def quaternion(self) -> Quaternion | None:
@@ -29,8 +32,8 @@ class Result:
         return None if q is None else from_components(q)
 
     @property
-    def heading_deg(self) -> float | None:
+    def heading_deg(self) -> Real:
         """Where the body's front points, clockwise from north, whatever the output's axes."""
         if (q := self.sample.orientation) is None:
             return None
-        return float(FORMATS["heading_deg"].encode(self._frames.standard(q), FLOATS)[0] % 360.0)
+        return FORMATS["heading_deg"].encode(self._frames.standard(q), backend_for(*q))[0] % 360.0

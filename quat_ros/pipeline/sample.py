@@ -1,7 +1,8 @@
 """`Sample`: what one message says, free of its type."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import index
+from typing import Any
 
 from quat_ros.core.backend import Reals
 
@@ -17,7 +18,14 @@ SIZES = {
     "linear_acceleration": 3, "linear_acceleration_covariance": 9,
     "position": 3, "pose_covariance": 36,
     "linear_velocity": 3, "twist_covariance": 36,
+    "magnetic_field": 3, "magnetic_field_covariance": 9, "vector": 3,
 }  # fmt: skip
+
+# The parts that `input.verify` looks at, and so are read even if no output needs them.
+WITNESSES = (
+    "angular_velocity", "angular_velocity_covariance",
+    "linear_acceleration", "linear_acceleration_covariance",
+)  # fmt: skip
 
 
 @dataclass(slots=True)
@@ -45,6 +53,15 @@ class Sample:
     reset_counter: int = 0  # a change marks a real jump, and restarts all that has a memory
     warning: str = ""  # the sample is published, and the diagnostics show this as a WARN
     time_ns: int = 0  # set by the pipeline: the stamp, or the time of arrival where that is zero
+    magnetic_field: Reals | None = None
+    magnetic_field_covariance: Reals | None = None
+    vector: Reals | None = None  # what `input.format: vector` reads
+    # The rest is the pipeline's own.
+    _world: str | None = field(
+        default=None, repr=False
+    )  # its frame, where `frame_id` is the body's
+    _numbers: Reals = field(default=(), repr=False)  # as sent, under `input.format: unknown`
+    _message: Any = field(default=None, repr=False, compare=False)  # for `message` to copy
 
 
 def validated(sample: object) -> Sample:

@@ -87,3 +87,14 @@ class Parameter:
 
 def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
+
+
+@dataclass(frozen=True)
+class Numbers(Parameter):
+    """A few numbers: one alone, a list, or text such as `"0.1 0 2"`. `parse` gets them as text."""
+
+    def _word(self, value: object) -> str:
+        items = value if isinstance(value, (list, tuple)) else [value]
+        if any(isinstance(item, bool) for item in items):
+            return super()._word(True)
+        return " ".join(map(str, items)).strip().lower()

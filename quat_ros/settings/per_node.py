@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -32,18 +33,21 @@ class NodeSettings:
         processors: Registry[Any],
     ) -> None:
         self.given = dict(flatten(given))
-        self.warnings: list[str] = []
+        self._ignored: list[str] = []
         self._processors = processors
         self.names = self._stream_names()
         self._check_names()
         self.streams: dict[str, StreamSettings] = {}
         self.table = dict(TABLE)  # with the parameters of every processor in use
         for name in self.names or (SINGLE,):
-            stream = self.with_preset(name, presets.get(name, {}))
-            self.table |= stream.table
-            self.warnings += [doubt for doubt in doubts(stream) if doubt not in self.warnings]
+            self.table |= self.with_preset(name, presets.get(name, {})).table
         self._check_values()
         self._check_links()
+
+    @property
+    def warnings(self) -> list[str]:
+        found = (doubt for stream in self.streams.values() for doubt in doubts(stream))
+        return [*self._ignored, *dict.fromkeys(found)]
 
     def split(self, key: str) -> tuple[str, str]:
         """Split a full name into its stream, empty at the top level, and the rest."""
@@ -99,13 +103,16 @@ class NodeSettings:
                 raise SettingError(f"{key} is set, but {group} is not in streams{hint}")
             prefix = f"{stream}." if stream else ""
             ours = stream or group in GROUPS or group in self._processors.loaded
-            close = suggest(name, known, 0.5 if ours else 0.88).replace("mean ", f"mean {prefix}")
-            if ours or (close and rest):
-                raise SettingError(f"{key} is not a parameter{close}")
+            close = suggest(name, known).replace("mean ", f"mean {prefix}")
+            alike = get_close_matches(name, known, 1, 0.88)
+            if ours or (alike and rest):
+                siblings = sorted(k.partition(".")[2] for k in known if k.startswith(f"{group}."))
+                listing = f"; {group} has {', '.join(siblings)}" if siblings else ""
+                raise SettingError(f"{key} is not a parameter{close or listing}")
             if ungrouped := [full for full in TABLE if full.endswith(f".{name}")]:
                 close = f" (did you mean {' or '.join(ungrouped)}?)"
-            if close:
-                self.warnings.append(f"{key} is not a parameter, and is ignored{close}")
+            if close or alike:
+                self._ignored.append(f"{key} is not a parameter, and is ignored{close}")
 
     def _check_values(self) -> None:
         """Check even the values that every stream overrides, or that none would use."""

@@ -1,17 +1,33 @@
 """One stream's settings: frozen, typed values, and where each came from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from enum import Enum
+from typing import Any, TypeVar
 
-from quat_ros.core.errors import QuatRosError, SettingError
+from quat_ros.core.errors import QuatRosError, Rejected, SettingError
+from quat_ros.core.formats import AXIAL_VECTOR, VECTOR
 from quat_ros.settings.parameter import Parameter, is_blank
 from quat_ros.settings.plugins import Registry
 from quat_ros.settings.table import GROUPS, TABLE, Frames, Gimbal, Input, Output, Ungrouped
 
+T = TypeVar("T")
+
 SINGLE = "default"  # the stream's name where `streams` is empty
 # A preset's key: its `input.body` is only how the numbers are read, and the message's frame is FLU.
+# The value is the name that the device's driver gives to the frame that the attitude is of.
 FRAME_IS_FLU = "frame_is_flu"
+# Another: the type of `message` names a world and a body, whatever the input does.
+WRITES_POSE = "writes_pose"
+_WHOLE_OUTPUTS = {"pose", "imu", "message", "tf"}
+
+
+class Content(Enum):
+    """What each message of a stream holds."""
+
+    ORIENTATION = "an orientation"
+    POSES = "an array of poses"
+    VECTORS = "vectors and no orientation"
 
 
 def refuse(key: str, value: object, reason: object) -> SettingError:
@@ -36,7 +52,7 @@ class Origin:
     def key(self, name: str) -> str:
         """Return the full name under which a value was given, or should be."""
         own = self.prefix + name
-        if name == "frames.offset" and self.is_set("frames.parent"):
+        if name in ("frames.offset", "frames.zero") and self.is_set("frames.parent"):
             return own  # the top-level one reaches it through its parent, and must not count twice
         return name if own not in self.given and name in self.given else own
 
@@ -56,11 +72,17 @@ class Origin:
             return SettingError(f"{self.prefix}{name} is not set: {reason}")
         return refuse(self.key(name), self.raw(name), reason)
 
-    def checked(self, name: str) -> Any:
+    def blaming(self, name: str, build: Callable[..., T], *args: Any) -> T:
+        """Build something from a setting, and blame that setting if it cannot be done."""
         try:
-            return self.table[name].check(self.raw(name))
+            return build(*args)
+        except (Rejected, SettingError):
+            raise
         except QuatRosError as error:
             raise self.error(name, error) from None
+
+    def checked(self, name: str) -> Any:
+        return self.blaming(name, self.table[name].check, self.raw(name))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +110,26 @@ class StreamSettings(Ungrouped, Origin):
         return self.is_pair or bool(self.frames.target)
 
     @property
+    def needs_parts(self) -> bool:
+        """Whether a processor or an output looks at more of a sample than its orientation."""
+        return bool(self.chain or _WHOLE_OUTPUTS & set(self.output.topics))
+
+    @property
+    def content(self) -> Content:
+        if self.input.format is VECTOR or self.input.format is AXIAL_VECTOR:
+            return Content.VECTORS
+        return Content.POSES if "[*]" in self.input.field else Content.ORIENTATION
+
+    @property
+    def writes_pose(self) -> bool:
+        return WRITES_POSE in self.preset
+
+    def copies_input(self, is_standard: bool) -> bool:
+        """Whether `message`, if of the input's type, is the input with some fields replaced."""
+        rebuilt = is_standard and self.content is Content.ORIENTATION
+        return not rebuilt and self.output.field == self.input.field
+
+    @property
     def device_body(self) -> str:
         return str(self.preset.get("input.body", "flu")).lower()
 
@@ -104,10 +146,7 @@ def resolve(
 ) -> StreamSettings:
     origin, chain = Origin(prefix, given, preset, dict(TABLE)), []
     for name in map(str.lower, origin.checked("processors")):
-        try:
-            kind = processors.get(name)
-        except QuatRosError as error:
-            raise origin.error("processors", error) from None
+        kind = origin.blaming("processors", processors.get, name)
         origin.table.update(rows_of(name, kind))
         own = {row.name: origin.checked(f"{name}.{row.name}") for row in kind.parameters}
         chain.append((name, kind, own))

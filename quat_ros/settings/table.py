@@ -3,44 +3,28 @@
 Each group is a frozen dataclass, and each of its fields is a row.
 """
 
-import re
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from quat_ros.core.algebra import IDENTITY
 from quat_ros.core.axes import parse_body, parse_world
 from quat_ros.core.backend import Reals
 from quat_ros.core.euler import Convention
-from quat_ros.core.formats import Format, parse_convention, parse_format, parse_literal
-from quat_ros.settings.parameter import Parameter
+from quat_ros.core.formats import Format, parse_convention
+from quat_ros.settings import values
+from quat_ros.settings.parameter import Numbers, Parameter
 
 MAX_STREAMS = 256
 MAX_QUEUE = 100_000
 OUTPUT_NAMES = (
     "quaternion", "euler", "euler_deg", "gimbal_lock", "gimbal_margin", "matrix", "axis_angle",
-    "rotvec", "heading_deg", "pose", "imu", "message", "tf",
+    "rotvec", "heading_deg", "pose", "imu", "message", "tf", "joint_state", "markers",
 )  # fmt: skip
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6}
 LIVE = ("frames.", "gimbal.")  # may change while running
 
 
-def _row(default: Any, description: str, **rules: Any) -> Any:
-    return field(metadata={"row": Parameter("", default, description, **rules)})
-
-
-def _literal(text: str) -> Reals:
-    return parse_literal(text) if text else IDENTITY
-
-
-def _format(text: str) -> Format | None:
-    return parse_format(text) if text else None
-
-
-def _type_name(text: str) -> str:
-    if match := re.fullmatch(r"([A-Za-z]\w*)/(?:msg/)?([A-Za-z]\w*)", text, re.ASCII):
-        return f"{match[1]}/msg/{match[2]}"
-    if text:
-        raise ValueError("expected a message type such as sensor_msgs/msg/Imu")
-    return text
+def _row(default: Any, description: str, kind: type[Parameter] = Parameter, **rules: Any) -> Any:
+    return field(metadata={"row": kind("", default, description, **rules)})
 
 
 STREAMS = Parameter(
@@ -55,21 +39,37 @@ STREAMS = Parameter(
 class Input:
     topic: str = _row("", "The topic to read. Required, unless the input is a pair of tf frames.")
     type: str = _row("", "The message type, as `sensor_msgs/msg/Imu` or `sensor_msgs/Imu`. Empty:"
-        " found in the graph.", parse=_type_name)
+        " found in the graph.", parse=values.type_name)
     preset: str = _row("", "A device's preset or an adapter plugin; explicit `input.*` values win"
         " over it. Empty: from the type, if one fits. `none` turns that off.")
     field: str = _row("", "Paths to the numbers, separated by spaces or commas:"
-        " `imu_state.quaternion`, `roll pitch azimuth`, `data[3:7]`, `poses[0].orientation`."
-        " Empty: from the type.")
+        " `imu_state.quaternion`, `roll pitch azimuth`, `data[3:7]`, `poses[0].orientation`,"
+        " `poses[*].orientation`. In a text log, columns. Empty: from the type.")
     format: Format | None = _row("", "How the numbers encode the rotation: `xyzw`, `wxyz`,"
-        " `rpy_deg` and so on. Required where the type does not tell.", parse=_format)
+        " `rpy_deg` and so on; or `vector` or `axial_vector` for three that are no rotation."
+        " Required where the type does not tell.", parse=values.input_format)
     scale: float = _row(1.0, "A factor on the numbers, for integer encodings such as 1e-5 degree.")
     inverted: bool = _row(False, "The orientation describes world-to-body. A position is not"
         " affected.")
-    world: str = _row("enu", "The input's world axes: a right-handed triple of e/w/n/s/u/d, or a"
-        " body triple where the reference is itself a body.", parse=parse_world)
-    body: str = _row("flu", "The input's body axes: a right-handed triple of f/b/l/r/u/d, or"
-        " `optical`.", parse=parse_body)
+    world: str = _row("enu", "The input's world axes: a triple of e/w/n/s/u/d, or a body triple"
+        " where the reference is itself a body. Left-handed only if the body is too.",
+        parse=parse_world)
+    body: str = _row("flu", "The input's body axes: a triple of f/b/l/r/u/d, or `optical`.",
+        parse=parse_body)
+    position: str = _row("", "Paths to the position, as for `input.field`. Empty: from the type.")
+    angular_velocity: str = _row("", "Paths to the gyro's reading. Empty: from the type.")
+    linear_acceleration: str = _row("", "Paths to the accelerometer's. Empty: from the type.")
+    magnetic_field: str = _row("", "Paths to the magnetometer's. Empty: from the type.")
+    length_unit: str = _row("m", "The unit of the position, and per second of the velocity.",
+        choices=tuple(METRES))
+    velocity_frame: str = _row("body", "The axes of the linear velocity. The output follows its"
+        " message's definition.", choices=("body", "world"))
+    acceleration_inverted: bool = _row(False, "The accelerometer reads −g upwards at rest.")
+    orientation_stddev_deg: Reals | None = _row("", "One σ, or those of roll, pitch and yaw, for"
+        " samples whose covariance is unknown.", Numbers, parse=values.sigmas)
+    time_offset: float = _row(0.0, "Seconds added to each stamp.", minimum=-4e9, maximum=4e9)
+    verify: bool = _row(True, "Hold the converted orientation against the message's own gyro and"
+        " gravity, and warn if they disagree.")
     stamp: str = _row("", "A time field, a field and its unit (`timestamp us`; s, ms, us or ns),"
         " or `arrival`. Empty: the header, else arrival time.")
     frame_id: str = _row("", "The frame id to assume. Empty: the header's.")
@@ -94,9 +94,14 @@ class Input:
 @dataclass(frozen=True)
 class Frames:
     mount: Reals = _row("", "A literal: the sensor's orientation on the robot, as a URDF joint"
-        " gives it, once its axes are relabelled FLU. Empty: the identity.", parse=_literal)
+        " gives it, once its axes are relabelled FLU. Empty: the identity.", parse=values.literal)
     offset: Reals = _row("", "A literal applied in the ENU world, such as a magnetic declination."
-        " Empty: the identity.", parse=_literal)
+        " Empty: the identity.", parse=values.literal)
+    zero: Reals = _row("", "A literal applied last, on the world's side, that streams measured"
+        " against this one do not see. A tare sets it wherever `frames.relative_to` is involved.",
+        parse=values.literal)
+    lever_arm: Reals | str | None = _row("", "The sensor's position on the robot, `x y z` in metres"
+        " and FLU, or `tf` to take it with `frames.target`.", Numbers, parse=values.lever_arm)
     target: str = _row("", "Take the mount from tf, between this frame and the message's. It"
         " replaces `input.body` and `frames.mount`.")
     parent: str = _row("", "Another stream that carries this one: publish parent·q.")
@@ -111,12 +116,15 @@ class Frames:
 
 @dataclass(frozen=True)
 class Output:
-    topics: tuple[str, ...] = _row(("quaternion", "euler", "gimbal_lock"), "What to publish.",
+    topics: tuple[str, ...] = _row(("quaternion", "euler", "gimbal_lock"), "What to publish."
+        " A stream of vectors publishes `message`.",
         choices=OUTPUT_NAMES)
     world: str = _row("enu", "The output's world axes, as for `input.world`.", parse=parse_world)
     body: str = _row("flu", "The output's body axes, as for `input.body`.", parse=parse_body)
     euler: Convention = _row("rpy", "The Euler convention, without a unit.", parse=parse_convention)
     unwrap: bool = _row(False, "Let the first and third angle run past ±π.")
+    solution: str = _row("principal", "`nearest` writes Euler angles, `rotvec` and `axis_angle` in"
+        " the way that is nearest to the last, past any bound.", choices=("principal", "nearest"))
     sign: str = _row("continuous", "`continuous` starts from w ≥ 0 and never jumps between q and"
         " −q. `positive` keeps w ≥ 0. `keep` follows the input.",
         choices=("continuous", "positive", "keep"))
@@ -125,6 +133,30 @@ class Output:
         " odometry, transforms and `imu`. Empty: the input's, or `frames.target`.")
     tf_parent: str = _row("", "The parent frame of the `tf` output.")
     tf_child: str = _row("", "The child frame of the `tf` output.")
+    joint_name: str = _row("", "The name in `joint_state`. Empty: the stream's.")
+    joint_axis: Reals | None = _row("", "The axis of `joint_state`, in the output's axes: `x`,"
+        " `y`, `z`, or three numbers.", Numbers, parse=values.axis)
+    type: str = _row("", "The type of `message`. Empty: the preset's, else the input's.",
+        parse=values.type_name)
+    preset: str = _row("", "The preset that `message` is written by. It sets `output.*` values,"
+        " the axes among them. Empty: from the type, if one fits. `none` turns that off.")
+    field: str = _row("", "As `input.field`, for `message`. Empty: from the type, else as read.")
+    format: Format | None = _row("", "As `input.format`, for `message`. Empty: from the type, else"
+        " as read.", parse=values.input_format)
+    scale: float = _row(1.0, "As `input.scale`: the numbers of `message` are divided by it.")
+    inverted: bool = _row(False, "Write `message` as world-to-body.")
+    stamp: str = _row("", "As `input.stamp`, for `message`. Empty: the header, if there is one.")
+    position: str = _row("", "As `input.position`, for `message`.")
+    angular_velocity: str = _row("", "As `input.angular_velocity`, for `message`.")
+    linear_acceleration: str = _row("", "As `input.linear_acceleration`, for `message`.")
+    magnetic_field: str = _row("", "As `input.magnetic_field`, for `message`.")
+    length_unit: str = _row("m", "The unit of length in `message`.", choices=tuple(METRES))
+    angular_velocity_unit: str = _row("rad/s", "The unit of the angular velocity in `message`.",
+        choices=("rad/s", "deg/s"))
+    acceleration_unit: str = _row("m/s^2", "The unit of the acceleration in `message`.",
+        choices=("m/s^2", "g"))
+    constants: tuple[tuple[str, float], ...] = _row("", "Fixed numbers for other fields of"
+        " `message`: `thrust_body[2]=-0.5 yaw_sp_move_rate=0`.", parse=values.constants)
 
 
 @dataclass(frozen=True)
@@ -155,11 +187,22 @@ TABLE: dict[str, Parameter] = {
     for row in fields(kind)
 }
 
+# How a message holds its numbers. These are the same for reading and for writing.
+MIRRORED = (
+    "field", "format", "scale", "inverted", "stamp", "position", "angular_velocity",
+    "linear_acceleration", "magnetic_field", "length_unit", "angular_velocity_unit",
+    "acceleration_unit",
+)  # fmt: skip
 # What a preset may set: how to read a message, but not where it comes from.
 PRESETTABLE = tuple(
     f"input.{name}"
     for name in (
-        "field", "format", "scale", "inverted", "world", "body", "stamp", "frame_id",
-        "child_frame_id", "covariance_frame", "angular_velocity_unit", "acceleration_unit",
+        *MIRRORED, "world", "body", "frame_id", "child_frame_id", "covariance_frame",
+        "velocity_frame", "acceleration_inverted",
     )
 )  # fmt: skip
+# All that a preset or a message's type may decide, where the user has not.
+DECIDED_LATER = (
+    *PRESETTABLE,
+    *(f"output.{name}" for name in (*MIRRORED, "world", "body", "topics", "type", "preset")),
+)

@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from quat_ros.core.algebra import multiply, rotate
-from quat_ros.core.axes import is_body, standard_q
+from quat_ros.core.axes import handedness, is_body, standard_q
 from quat_ros.core.errors import printable
 from quat_ros.pipeline.health.monitor import ERROR, OK, Status
 from quat_ros.pipeline.result import Result
@@ -23,7 +23,9 @@ def pointing(result: Result, settings: StreamSettings) -> str:
     """Say where the body's x axis points."""
     assert result.sample.orientation
     world = settings.output.world
-    east, north, up = rotate(multiply(standard_q(world), result.sample.orientation), (1, 0, 0))
+    east, north, up = rotate(
+        multiply(standard_q(world), result.sample.orientation), (handedness(world), 0, 0)
+    )
     elevation = round(degrees(atan2(up, hypot(east, north))))
     side = "up" if up > 0.0 else "down"
     if abs(elevation) >= 89:

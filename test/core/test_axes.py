@@ -1,6 +1,5 @@
 from itertools import product
 
-import pytest
 from pytest import approx
 
 from quat_ros import QuatRosError
@@ -18,16 +17,11 @@ def test_an_optical_frame_looks_forward_along_z():
     assert algebra.rotate(optical, (0, 0, 1)) == approx((1, 0, 0))
 
 
-def test_exactly_24_body_triples_are_accepted():
-    accepted = 0
+def test_exactly_24_body_triples_of_each_hand_are_accepted():
+    accepted = []
     for word in map("".join, product("fblrudn", repeat=3)):
         try:
-            accepted += axes.parse_body(word) == word
+            accepted.append(axes.handedness(axes.parse_body(word)))
         except QuatRosError as error:
             assert word in str(error)
-    assert accepted == 24
-
-
-def test_left_handed_axes_are_refused_with_the_right_handed_ones():
-    with pytest.raises(QuatRosError, match=r"left-handed.*ned"):
-        axes.parse_world("NEU")
+    assert sorted(accepted) == [-1] * 24 + [1] * 24

@@ -69,14 +69,14 @@ def test_both_routes_read_the_same_for_every_frame_length_and_byte_order(
 def test_both_routes_write_the_same_messages(layout, values, stamp, name):
     deserialize = pytest.importorskip("rclpy.serialization").deserialize_message
     ros_type("tf2_msgs/TFMessage")
-    output = {"topics": OUTPUT_NAMES, "tf_parent": "p", "tf_child": "c" + name}
+    output = {"topics": OUTPUT_NAMES, "tf_parent": "p", "tf_child": "c" + name, "joint_axis": "z"}
     stream, results = StreamGroup({"output": output, "input.world": "ned"})["default"], []
     stream.emit = results.append
     read = byte_reader(layout, "xyzw", True, unsupported)
     for length in range(9):
         message = filled(layout, values, stamp, "f" * length + name, "c" * (length // 2))
         stream.accept(read, serialized(message))
-    for output in outputs_of(stream.settings, layout.type):
+    for output in filter(lambda output: output.plain, outputs_of(stream.settings, layout.type)):
         fast, plain = byte_writer(output), object_writer(output)
         for result in results:
             if result.euler or output.takes_vectors_alone:

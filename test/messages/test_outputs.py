@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from quat_ros import Pipeline, QuatRosError, SettingError, convert
+from quat_ros import Pipeline, QuatRosError, convert
 from quat_ros.settings.table import OUTPUT_NAMES
 from support.messages import imu, parts, ros_message, stamp_of, tf_message
 from support.rotations import assert_same, rpy
 
 NED = {"input.world": "ned", "input.body": "frd"}
 ENU = rpy(10, -20, 60)
-TF = {"output.tf_parent": "world", "output.tf_child": "body"}
+TF = {"output.tf_parent": "world", "output.tf_child": "body", "output.joint_axis": "z"}
 
 
 def written(message, outputs, **settings):
@@ -71,12 +71,6 @@ def test_an_imu_made_from_odometry_is_in_the_bodys_frame_and_marks_what_is_missi
     assert parts(whole.pose.pose.position) == pytest.approx((2, 1, -3))
     assert whole.pose.covariance[::7] == pytest.approx([2, 1, 3, 5, 4, 6])
     assert parts(whole.twist.twist.linear) == pytest.approx((4, -5, -6))
-
-
-def test_a_type_that_cannot_be_written_whole_is_refused(make):
-    pipeline = Pipeline({"input.format": "rpy", "output.topics": ["message"]})
-    with pytest.raises(SettingError, match="use imu or pose"):
-        pipeline.process(make("geometry_msgs/Vector3"))
 
 
 def test_an_embedded_pipeline_returns_waiting_samples_when_their_transform_comes(make):

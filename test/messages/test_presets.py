@@ -6,7 +6,7 @@ from quat_ros import Pipeline, SettingError
 from quat_ros.messages.devices.presets import BUILT_IN
 from support.messages import tf_message
 from support.rotations import assert_same, rpy
-from support.vendors import DEVICES, NED, expected
+from support.vendors import DEVICES, FOR_FILES, NED, expected
 
 
 def through(make, preset, changes=None, **settings):
@@ -16,7 +16,7 @@ def through(make, preset, changes=None, **settings):
     return pipeline, results[0].sample if results else None
 
 
-@pytest.mark.parametrize("preset", BUILT_IN)
+@pytest.mark.parametrize("preset", [name for name in BUILT_IN if name not in FOR_FILES])
 def test_each_preset_gives_enu_and_states_its_source(make, preset):
     pipeline, sample = through(make, preset)
     assert_same(sample.orientation, expected(preset), 2e-7)

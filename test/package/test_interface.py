@@ -52,7 +52,7 @@ def flags():
 
 
 def topics():
-    output = {"topics": OUTPUT_NAMES, "tf_parent": "a", "tf_child": "b"}
+    output = {"topics": OUTPUT_NAMES, "tf_parent": "a", "tf_child": "b", "joint_axis": "z"}
     settings = StreamGroup({"output": output})["default"].settings
     return {topic_of(settings, o.name): o.type for o in outputs_of(settings, "sensor_msgs/msg/Imu")}
 

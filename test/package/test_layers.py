@@ -31,15 +31,16 @@ def test_a_layer_imports_only_those_before_it(layer):
 
 
 @pytest.mark.parametrize("layer", ["core", "pipeline", "identify", "messages"])
-def test_the_lower_layers_need_numpy_alone(layer):
+def test_the_lower_layers_need_numpy_and_transforms3d_alone(layer):
     used = {name.split(".")[0] for name in imports(layer)} - sys.stdlib_module_names
-    assert used <= {"numpy", "quat_ros"}
+    assert used <= {"numpy", "quat_ros", "transforms3d"}
 
 
 def test_importing_the_package_and_the_command_line_loads_nothing_heavy():
     code = "import sys, quat_ros.cli.main; print(*sys.modules)"
     loaded = set(run(sys.executable, "-c", code, check=True).stdout.split())
     assert not loaded & {"rclpy", "rosbags", "matplotlib", "rich", "tf2_msgs", "quat_ros.node"}
+    assert not loaded & {"transforms3d", "viser", "yaml"}
 
 
 def test_every_package_is_a_layer_and_none_is_a_heap():

@@ -134,7 +134,7 @@ def test_the_husky_is_level_once_its_mount_is_removed():
 @pytest.mark.parametrize(
     ("settings", "ids", "expected", "asks_for"),
     [
-        ({}, ("imu_ned", None), ("imu_ned", None), None),
+        ({"input": {"world": "enu", "body": "flu"}}, ("imu_ned", None), ("imu_ned", None), None),
         (NED, ("imu_link_ned", None), ("imu_link", None), None),
         (NED, ("odom_ned", "base_ned"), ("odom", "base"), None),
         ({"output.world": "ned", "output.body": "frd"}, ("imu", None), ("imu_ned", None), None),
@@ -142,7 +142,7 @@ def test_the_husky_is_level_once_its_mount_is_removed():
         ({"frames.offset": "yaw 1"}, ("imu", None), ("imu", None), None),
         ({**NED, "output.frame_id": "base"}, ("imu", None), ("base", None), None),
         (NED, ("imu", None), ("imu", None), "output.frame_id"),
-        ({"input.world": "ned"}, ("imu_ned", None), ("imu_ned", None), "output.frame_id"),
+        ({**NED, "input.body": "flu"}, ("imu_ned", None), ("imu_ned", None), "output.frame_id"),
         ({"output.world": "frd"}, ("odom", "base"), ("odom", "base"), "output.frame_id"),
         ({"output.topics": "imu"}, ("map", ""), ("map", ""), "output.child_frame_id"),
         ({**NED, "frames.mount": "yaw 1"}, ("imu_ned", None), ("imu_ned", None), "output.frame_id"),
@@ -165,6 +165,6 @@ def test_a_frame_id_follows_the_axes_or_warns_once(settings, ids, expected, asks
 def test_a_tare_zeroes_what_is_published(outputs, heading_only):
     rig = Rig({**NED, **outputs, "frames.mount": "rpy_deg 5 0 30", "frames.offset": "yaw_deg 7"})
     before = np.degrees(rig.send(rpy(10, 20, 130)).euler)
-    rig.streams.change({"frames.offset": rig.streams["default"].composer.tare(heading_only)})
+    rig.tare("default", heading_only)
     after = degrees_of(rig.send(rpy(10, 20, 130)).sample.orientation)
     assert after == pytest.approx([*before[:2], 0] if heading_only else [0, 0, 0], abs=1e-8)

@@ -2,6 +2,7 @@ import pytest
 
 from quat_ros import QuatRosError
 from quat_ros.core.algebra import multiply
+from quat_ros.pipeline.tare import align_heading
 from support.rig import Rig
 from support.rotations import assert_same, rpy
 
@@ -48,10 +49,10 @@ def test_a_reference_that_is_too_old_or_never_comes_is_a_counted_rejection():
 def test_a_tare_zeroes_the_joint(kind, zero):
     rig = linked(kind)
     with pytest.raises(QuatRosError, match="no valid sample"):
-        rig.streams["b"].composer.tare(heading_only=False)
+        rig.tare("b", heading_only=False)
     rig.send(rpy(3, 0, 50), 0, "a")
     rig.send(rpy(10, 20, 30), 0, "b")
-    rig.streams.change({"b.frames.offset": rig.streams["b"].composer.tare(heading_only=False)})
+    rig.tare("b", heading_only=False)
     assert_same(rig.send(rpy(10, 20, 30), 0, "b").sample.orientation, rpy(*zero), 1e-9)
 
 
@@ -63,21 +64,24 @@ def test_a_top_level_offset_turns_the_world_once(kind, yaw):
 
 
 @pytest.mark.parametrize("drift", [-170, 0, 35])
-def test_a_heading_tare_on_a_slope_removes_the_drift_between_two_sensors(drift):
+def test_aligning_headings_on_a_slope_removes_the_drift_between_two_sensors(drift):
     rig, tractor, hitch = linked("relative_to"), rpy(25, -10, 50), rpy(4, 15, 0)
     trailer = multiply(rpy(0, 0, drift), multiply(tractor, hitch))
     rig.send(tractor, 0, "a")
     rig.send(trailer, 0, "b")
-    rig.streams.change({"b.frames.offset": rig.streams["b"].composer.tare(heading_only=True)})
+    rig.streams.change(dict([align_heading(rig.streams["b"])]))
     assert_same(rig.send(trailer, 0, "b").sample.orientation, hitch, 1e-9)
+    rig.send(rpy(-30, 5, 100), 1, "a")
+    trailer = multiply(rpy(0, 0, drift), multiply(rpy(-30, 5, 100), hitch))
+    assert_same(rig.send(trailer, 1, "b").sample.orientation, hitch, 1e-9)
 
 
-def test_a_heading_tare_that_no_turn_can_achieve_is_refused():
+def test_an_alignment_that_no_turn_can_achieve_is_refused():
     rig = linked("relative_to")
     rig.send(rpy(80, 0, 0), 0, "a")
     rig.send(rpy(0, 40, 0), 0, "b")
     with pytest.raises(QuatRosError, match="too steep"):
-        rig.streams["b"].composer.tare(heading_only=True)
+        align_heading(rig.streams["b"])
 
 
 def test_a_change_of_the_parents_frames_is_no_jump_to_its_follower():

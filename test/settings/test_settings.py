@@ -16,7 +16,7 @@ TWO = {"streams": ["a", "b"]}
         ({"frame.mount": "yaw 1"}, "did you mean frames.mount"),
         ({**TWO, "a.input.topc": "x"}, "did you mean a.input.topic"),
         ({**TWO, "c.frames.mount": "yaw 1"}, "c is not in streams"),
-        ({"input.world": "neu"}, "input.world is 'neu'.*left-handed.*did you mean ned"),
+        ({"input.world": "neu"}, "input.world is 'neu'.*left-handed, and input.body is not"),
         ({"input.body": "ned"}, "input.body is 'ned'"),
         ({"input.format": "zyx"}, "szyx.*rzyx"),
         ({"input.type": "Imu"}, "such as sensor_msgs/msg/Imu"),

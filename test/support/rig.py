@@ -3,6 +3,7 @@
 from quat_ros import Sample
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.history.tf_tree import Transform
+from quat_ros.pipeline.tare import tare
 
 SECOND = 10**9
 
@@ -33,9 +34,12 @@ class Rig:
             )
         return self.results[-1] if len(self.results) > before else None
 
-    def tf(self, parent, child, q, seconds=None):
-        transform = Transform(parent, child, stamp(seconds or 0), q)
+    def tf(self, parent, child, q, seconds=None, at=(0.0, 0.0, 0.0)):
+        transform = Transform(parent, child, stamp(seconds or 0), q, at)
         self.streams.add_transforms([transform], static=seconds is None)
+
+    def tare(self, stream, heading_only):
+        self.streams.change(dict([tare(self.streams[stream], heading_only)]))
 
     def advance(self, seconds):
         self.now += round(seconds * SECOND)

@@ -2,10 +2,13 @@
 
 import numpy as np
 from numpy import radians as rad
+from scipy.spatial.transform import Rotation
 
 from support.rotations import rpy
 
 NED, ENU = rpy(10, 20, 30), rpy(10, -20, 60)
+X, Y, Z, W = ENU
+POSE, ARRAY = "geometry_msgs/Pose", "std_msgs/Float64MultiArray"
 GOOD = {"status__solution_mode": 4, "status__attitude_valid": True, "status__heading_valid": True}
 ANGLES = {"roll": 10, "pitch": 20, "azimuth": 30}
 
@@ -34,7 +37,24 @@ DEVICES = {
          "acc_roll": 1, "acc_pitch": 1, "acc_heading": 1}),
     "mavros_compass": (False, "std_msgs/Float64", {"data": 30}),
     "jpl": (False, "nav_msgs/Odometry", {"pose__pose__orientation": ENU}),
+    "px4_attitude_setpoint": (True, "px4_msgs/VehicleAttitudeSetpoint", {"q_d": np.roll(NED, 1)}),
+    "unity": (False, POSE, {"orientation": (Y, -Z, -X, W)}),
+    "openxr": (False, POSE, {"orientation": (-Y, Z, -X, W)}),
+    "optitrack": (False, POSE, {"orientation": (X, Z, -Y, W)}),
+    "carla": (False, "geometry_msgs/Vector3", {"x": 10, "y": 20, "z": -60}),
+    "unreal": (False, ARRAY, {"data": (10, 20, -60)}),
+    "kuka": (False, ARRAY, {"data": (1e3, 2e3, 3e3, 60, -20, 10)}),
+    "fanuc": (False, ARRAY, {"data": (1e3, 2e3, 3e3, 10, -20, 60)}),
+    "yaskawa": (
+        False, "std_msgs/Int32MultiArray",
+        {"data": (10**6, 2 * 10**6, 3 * 10**6, 100_000, -200_000, 600_000)}),
+    "ur": (False, ARRAY, {"data": (1, 2, 3, *Rotation.from_quat(ENU).as_rotvec())}),
+    "abb": (False, ARRAY, {"data": (1e3, 2e3, 3e3, W, X, Y, Z)}),
+    "franka": (False, ARRAY, {"data": np.vstack([
+        np.column_stack([Rotation.from_quat(ENU).as_matrix(), (1, 2, 3)]), (0, 0, 0, 1),
+    ]).T.ravel()}),
 }  # fmt: skip
+FOR_FILES = ("tum", "kitti", "euroc")
 
 
 def expected(preset):

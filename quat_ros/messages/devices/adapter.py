@@ -1,7 +1,7 @@
 """`Adapter`, the interface for reading a message type, and `Preset`, an adapter made of data."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from quat_ros.pipeline.sample import Sample
@@ -23,12 +23,17 @@ class Adapter:
         raise NotImplementedError
 
 
+def has_code(adapter: Adapter) -> bool:
+    return type(adapter).read is not Adapter.read
+
+
 class Check(NamedTuple):
     """A test of one of a device's status fields."""
 
     path: str
-    passes: Callable[[float], bool]
+    passes: Callable[..., bool]  # of the numbers at `path`
     text: str  # what a failure means
+    needs: str = ""  # a field without which a version of the type is not tested
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,18 @@ class Preset(Adapter):
     candidates: tuple[str, ...] = ()  # types that it may fit, though they do not settle it
     parts: Mapping[str, str] = field(default_factory=dict)  # `Sample` attribute: path
     sigmas: tuple[str, float] | None = None  # path to roll, pitch and yaw's σ, and its radians
-    variances: str = ""  # path to the diagonal of the orientation covariance
+    variances: Mapping[str, str] = field(default_factory=dict)  # by part: its covariance's diagonal
+    world_velocity: Check | None = None  # passes where the velocity is in the world's axes
     reset_counter: str = ""
     required: tuple[Check, ...] = ()  # a failure rejects the sample
     advised: tuple[Check, ...] = ()  # a failure is a warning
     gates: Mapping[str, Check] = field(default_factory=dict)  # by path: is that field filled?
     fallback: tuple[str, str] | None = None  # a field and format for when the usual one is not
+    # For writing.
+    constants: Mapping[str, float] = field(default_factory=dict)  # by path
+    more_stamps: tuple[str, ...] = ()
+    nan_for_unknown: bool = False
+
+    def with_field(self, by_hand: bool) -> "Preset":
+        """A preset for no type in particular cannot know the parts around another field."""
+        return replace(self, parts={}) if by_hand and not self.types + self.candidates else self

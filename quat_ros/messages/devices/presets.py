@@ -1,151 +1,33 @@
-"""The built-in presets. Each was written from its driver's source, at the commit named."""
+"""The built-in presets. Those with status fields to test are in `vendor_types.py`."""
 
-from dataclasses import replace
-from math import radians
-
-from quat_ros.messages.devices.adapter import Adapter, Check, Preset
-from quat_ros.messages.schema.layouts import LAYOUTS
-from quat_ros.settings.per_stream import FRAME_IS_FLU
+from quat_ros.messages.devices.adapter import Adapter, Preset
+from quat_ros.messages.devices.standard import reads
+from quat_ros.messages.devices.vendor_types import VENDORS
 
 
-def _reads(field: str, format: str, **more: object) -> dict[str, object]:
-    return {f"input.{k}": v for k, v in {"field": field, "format": format, **more}.items()}
+def _axes(world: str, body: str, source: str, format: str = "", **more: object) -> Preset:
+    return Preset(settings=reads("", format, world=world, body=body, **more), source=source)
 
 
-def _ned(field: str, format: str, **more: object) -> dict[str, object]:
-    return _reads(field, format, **{"world": "ned", "body": "frd", **more})
+def _arm(field: str, format: str, unit: str, source: str, **more: object) -> Preset:
+    """A controller's pose in a plain array: x, y and z, and then the rotation."""
+    settings = reads(field, format, length_unit=unit, **more)
+    return Preset(settings=settings, source=source, parts={"position": "data[0:3]"})
 
 
-_PX4 = "PX4/px4_msgs a4a9864"
-_PX4_ODOMETRY = Preset(
-    types=("px4_msgs/msg/VehicleOdometry",),
-    settings=_ned("q", "wxyz", stamp="timestamp us", covariance_frame="body"),
-    source=f"{_PX4}, msg/VehicleOdometry.msg (PX4 1.14 and later)",
-    parts={"position": "position", "angular_velocity": "angular_velocity"},
-    variances="orientation_variance",
-    reset_counter="reset_counter",
-    required=(Check("pose_frame", lambda v: v in (1, 2), "its frame is unknown"),),
-    advised=(
-        Check(
-            "pose_frame",
-            lambda v: v == 1,
-            "its heading is not from north; input.preset: px4_odometry_frd fits that",
-        ),
-    ),
-)
-
-
-def _sbg(kind: str, settings: dict[str, object]) -> Preset:
-    # The driver's output.use_enu picks the frame, and no field records it: never automatic.
-    return Preset(
-        candidates=(f"sbg_driver/msg/SbgEkf{kind}",),
-        settings=settings,
-        source=f"SBG-Systems/sbg_ros2_driver 3460003, msg/SbgEkf{kind}.msg",
-        sigmas=("accuracy", 1.0),
-        required=(Check("status.solution_mode", bool, "the filter is not initialized"),),
-        advised=(
-            Check("status.attitude_valid", bool, "roll and pitch may be over 0.5° off"),
-            Check("status.solution_mode", lambda v: v != 1, "the heading drifts freely"),
-            Check("status.heading_valid", bool, "the heading may be over 1° off"),
-        ),
-    )
-
-
-def _vectornav(group: str, bits: dict[str, int], preset: Preset) -> Preset:
-    def gate(path: str, bit: int) -> Check:
-        return Check("group_fields", lambda v: bool(int(v) & bit), f"{path} is not enabled")
-
-    return replace(
-        preset,
-        types=(f"vectornav_msgs/msg/{group}",),
-        settings=_ned("quaternion", "xyzw"),
-        source=f"dawonn/vectornav 2a2789e, vectornav_msgs/msg/{group}.msg",
-        gates={path: gate(path, bit) for path, bit in bits.items()},
-        fallback=("yawpitchroll", "ypr_deg"),
-    )
-
-
-def _novatel(kind: str, status: str) -> Preset:
-    # The vehicle's axes are RFU and its order z-x-y, but with the azimuth clockwise from north
-    # these are the same three angles as roll, pitch and yaw of an FRD body in NED. The header's
-    # frame is the one that the driver's own Imu has, in FLU.
-    return Preset(
-        types=(f"novatel_oem7_msgs/msg/{kind}",),
-        settings={**_ned("roll pitch azimuth", "rpy_deg"), FRAME_IS_FLU: True},
-        source=f"novatel/novatel_oem7_driver 8586d57, {kind}.msg and ins_handler.cpp",
-        required=(Check(status, lambda v: v in (2, 3, 6, 7), "the INS is not aligned"),),
-        advised=(Check(status, lambda v: v != 2, "the INS reports a high variance"),),
-    )
-
-
-def _unitree(path: str, *kinds: str) -> Preset:
-    return Preset(
-        types=tuple(f"unitree_{kind}" for kind in kinds),
-        settings=_reads(f"{path}quaternion", "wxyz"),
-        source="unitreerobotics/unitree_ros2 eea2719, IMUState.msg; axes and units from"
-        " unitreerobotics/unitree_mujoco c598f10",
-        parts={
-            "angular_velocity": f"{path}gyroscope",
-            "linear_acceleration": f"{path}accelerometer",
-        },
-    )
-
+_CARLA = "carla-simulator/ros-bridge, carla_common/transforms.py"
+_ROBOCEPTION = "Roboception's rc_visard manual, Pose formats (doc.rc-visard.com/latest)"
+_EVO = "MichaelGrupp/evo, evo/tools/file_interface.py"
 
 BUILT_IN: dict[str, Adapter] = {
-    "px4_attitude": Preset(
-        types=("px4_msgs/msg/VehicleAttitude",),
-        settings=_ned("q", "wxyz", stamp="timestamp us"),
-        source=f"{_PX4}, msg/VehicleAttitude.msg",
-        reset_counter="quat_reset_counter",
-    ),
-    "px4_odometry": _PX4_ODOMETRY,
-    "px4_odometry_frd": replace(
-        _PX4_ODOMETRY,
-        types=(),
-        settings={**_PX4_ODOMETRY.settings, "input.world": "frd"},
-        required=(Check("pose_frame", lambda v: v == 2, "its frame is not FRD"),),
-        advised=(),
-    ),
-    "sbg_euler": _sbg("Euler", _ned("angle", "rpy")),
-    "sbg_euler_enu": _sbg("Euler", _reads("angle", "rpy")),
-    "sbg_quat": _sbg("Quat", _ned("quaternion", "xyzw")),
-    "sbg_quat_enu": _sbg("Quat", _reads("quaternion", "xyzw")),
-    "vectornav_attitude": _vectornav(
-        "AttitudeGroup",
-        {"yawpitchroll": 0x02, "quaternion": 0x04, "dcm": 0x08, "ypru": 0x100},
-        Preset(sigmas=("ypru.z ypru.y ypru.x", radians(1))),
-    ),
-    "vectornav_common": _vectornav(
-        "CommonGroup",
-        {"yawpitchroll": 0x08, "quaternion": 0x10, "angularrate": 0x20, "accel": 0x100},
-        Preset(parts={"angular_velocity": "angularrate", "linear_acceleration": "accel"}),
-    ),
-    "novatel_inspva": _novatel("INSPVA", "status.status"),
-    "novatel_inspvax": replace(
-        _novatel("INSPVAX", "ins_status.status"),
-        sigmas=("roll_stdev pitch_stdev azimuth_stdev", radians(1)),
-    ),
+    **VENDORS,
     "xsens_euler": Preset(
-        settings=_reads("vector", "rpy_deg"),
+        settings=reads("vector", "rpy_deg"),
         source="xsenssupport/Xsens_MTi_ROS_Driver_and_Ntrip_Client 2022373,"
         " orientationeulerpublisher.h",
     ),
-    "unitree": _unitree(
-        "imu_state.", "go/msg/LowState", "go/msg/SportModeState", "hg/msg/LowState"
-    ),
-    "unitree_imu": _unitree("", "go/msg/IMUState", "hg/msg/IMUState"),
-    "ublox_navatt": Preset(
-        types=("ublox_msgs/msg/NavATT",),
-        settings=_ned("roll pitch heading", "rpy_deg", scale=1e-5),
-        source="KumarRobotics/ublox 577ef65, ublox_msgs/msg/NavATT.msg",
-        sigmas=("acc_roll acc_pitch acc_heading", radians(1e-5)),
-        required=tuple(
-            Check(f"acc_{angle}", bool, f"the {angle} is unavailable")
-            for angle in ("roll", "pitch", "heading")
-        ),
-    ),
     "mavros_compass": Preset(
-        settings=_reads("data", "heading_deg"),
+        settings=reads("data", "heading_deg"),
         source="mavlink/mavros, mavros/src/plugins/global_position.cpp",
     ),
     "jpl": Preset(
@@ -153,19 +35,35 @@ BUILT_IN: dict[str, Adapter] = {
         settings={"input.format": "xyzw", "input.inverted": False},
         source="rpng/open_vins 6948812, ov_msckf/src/ros/ROS2Visualizer.cpp",
     ),
-}
-
-# What a standard type says by itself. Other presets, and the user's values, go on top of it.
-STANDARD: dict[str, Preset] = {
-    **{
-        name: Preset(settings=_reads(layout.parts["orientation"], "xyzw"), parts=layout.parts)
-        for name, layout in LAYOUTS.items()
-    },
-    "geometry_msgs/msg/Vector3": Preset(settings={"input.field": "x y z"}),
-    "geometry_msgs/msg/Vector3Stamped": Preset(settings={"input.field": "vector"}),
-    **{
-        f"std_msgs/msg/{number}{shape}": Preset(settings={"input.field": "data"})
-        for number in ("Float32", "Float64", "Int16", "Int32", "Int64", "UInt16", "UInt32")
-        for shape in ("", "MultiArray")
-    },
+    "unity": _axes("ruf", "ruf", "Unity-Technologies/ROS-TCP-Connector, CoordinateSpaces.cs"),
+    "carla": _axes("fru", "fru", _CARLA, "rpy_unreal_deg"),
+    "unreal": _axes("fru", "fru", _CARLA, "rpy_unreal_deg", length_unit="cm"),
+    "openxr": _axes("rub", "rub", "KhronosGroup/OpenXR-Docs, spaces.adoc"),
+    "optitrack": _axes("eus", "fur", "ros-drivers/mocap_optitrack, rigid_body_publisher.cpp"),
+    "kuka": _arm("data[3:6]", "ypr_deg", "mm", _ROBOCEPTION),
+    "fanuc": _arm("data[3:6]", "rpy_deg", "mm", _ROBOCEPTION),
+    "yaskawa": _arm(
+        "data[3:6]", "rpy_deg", "um", "Yaskawa-Global/motoros2, Quaternion_Conversion.c", scale=1e-4
+    ),
+    "ur": _arm(
+        "data[3:6]",
+        "rotvec",
+        "m",
+        "UniversalRobots/Universal_Robots_ROS2_Driver, hardware_interface.cpp",
+    ),
+    "abb": _arm("data[3:7]", "wxyz", "mm", "ros-industrial/abb_libegm, egm.proto"),
+    "franka": Preset(
+        settings=reads("", "transform_columns"), source="frankaemika/libfranka, robot_state.h"
+    ),
+    "tum": Preset(
+        settings=reads("columns[4:8]", "xyzw", position="columns[1:4]", stamp="columns[0] s"),
+        source=_EVO,
+    ),
+    "kitti": Preset(
+        settings=reads("columns[0:12]", "transform", world="rdf", body="rdf"), source=_EVO
+    ),
+    "euroc": Preset(
+        settings=reads("columns[4:8]", "wxyz", position="columns[1:4]", stamp="columns[0] ns"),
+        source=_EVO,
+    ),
 }

@@ -1,76 +1,74 @@
 """`FieldReader`: reads samples from message objects of any type, through field paths."""
 
 from collections.abc import Callable, Iterable, Iterator
-from math import cos, isfinite, sin
+from math import isfinite
 from typing import Any
 
 import numpy as np
 
-from quat_ros.core.algebra import normalize
 from quat_ros.core.backend import Reals
-from quat_ros.core.errors import QuatRosError, Rejected
-from quat_ros.core.euler import CONVENTIONS
+from quat_ros.core.errors import Rejected
 from quat_ros.core.formats import FORMATS, Format
 from quat_ros.messages.devices.adapter import Check, Preset
+from quat_ros.messages.devices.standard import ARRAYS
+from quat_ros.messages.reading.extras import Extras
 from quat_ros.messages.reading.orientation import Decoder
 from quat_ros.messages.reading.stamps import has_header, stamp_getter
 from quat_ros.messages.schema.introspection import field_names, type_name
 from quat_ros.messages.schema.layouts import IMU, LAYOUTS
 from quat_ros.messages.schema.paths import find, numbers_at
 from quat_ros.messages.writing.outputs import TF_TYPE
-from quat_ros.pipeline.sample import Sample
-from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.pipeline.sample import SIZES, WITNESSES, Sample
+from quat_ros.settings.per_stream import Content, StreamSettings
 
 Failure = Callable[[Any], str]  # says which check a message fails, or nothing
 
 _USUAL_FORMATS = {
     1: "yaw, yaw_deg or heading_deg",
-    3: "rpy, rpy_deg, ypr_deg or rotvec",
+    3: "rpy, rpy_deg, ypr_deg or rotvec; or vector, if the numbers are no rotation",
+    6: "rot6d_columns or rot6d_rows",
     4: "xyzw or wxyz",
     9: "matrix or matrix_columns",
+    12: "transform or transform_columns",
+    16: "transform or transform_columns",
 }
-
-
-def under(settings: StreamSettings, name: str, build: Callable[..., Any], *args: Any) -> Any:
-    """Build something from a setting, and blame that setting if the type does not allow it."""
-    try:
-        return build(*args)
-    except Rejected:
-        raise
-    except QuatRosError as error:
-        raise settings.error(name, error) from None
 
 
 class FieldReader:
     def __init__(self, preset: Preset, example: Any, settings: StreamSettings, whole: bool) -> None:
         self._preset, self._example, self._settings = preset, example, settings
-        self._layout = LAYOUTS.get(type_name(example))
-        field = settings.input.field
-        if not field:
+        given, kind = settings.input, type_name(example)
+        self._marked = kind == IMU.type and settings.content is Content.ORIENTATION
+        # Devices leave a part out with a flag or a NaN. Standard types pass as they are.
+        self._is_standard = kind in LAYOUTS or settings.content is not Content.ORIENTATION
+        self._sources: list[tuple[Failure, Callable[[Any], Reals], Callable[..., None]]] = []
+        self._names_world = False
+        paths = {name: path for name, path in preset.parts.items() if name != "orientation"}
+        if given.field:
+            self._add_sources(paths)
+        elif settings.content is not Content.VECTORS or not paths:
             raise settings.error("input.field", _ask_for_field(example))
-        numbers = under(settings, "input.field", numbers_at, field, example)
-        form = self._format(numbers.size, numbers.is_quaternion)
-        self._sources = [(self._gate(field), numbers.get, Decoder(form, settings.input.scale))]
-        if preset.fallback and not any(map(settings.is_set, ("input.field", "input.format"))):
-            path, name = preset.fallback
-            self._sources.append((self._gate(path), self._get(path), Decoder(FORMATS[name], 1.0)))
-        self._stamp = under(settings, "input.stamp", stamp_getter, settings.input.stamp, example)
+        named = {
+            "position": given.position, "angular_velocity": given.angular_velocity,
+            "linear_acceleration": given.linear_acceleration,
+            "magnetic_field": given.magnetic_field,
+        }  # fmt: skip
+        paths |= {name: path for name, path in named.items() if path}
+        self._names_world |= "position" in paths
+        self._stamp = settings.blaming("input.stamp", stamp_getter, given.stamp, example)
         self._has_header = has_header(example)
         self._has_child = "child_frame_id" in field_names(example)
-        paths = dict(preset.parts)
-        if numbers.is_quaternion and (owner := field.rpartition(".")[0]):
-            pose = find(owner, example).example
-            for name in ("position", "translation"):
-                if field_names(getattr(pose, name, None)) == ["x", "y", "z"]:
-                    paths["position"] = f"{owner}.{name}"
-        self._names_world = "position" in paths
         self._required = self._failure(preset.required)
         self._advised = self._failure(preset.advised)
         self._reset_counter = self._get(preset.reset_counter) if preset.reset_counter else None
-        parts = {n: path for n, path in paths.items() if whole and n != "orientation"}
-        if whole and (spread := preset.sigmas[0] if preset.sigmas else preset.variances):
-            parts["orientation_covariance"] = spread
-        self._parts = [(name, self._gate(path), self._get(path)) for name, path in parts.items()]
+        self._parts = [
+            (name, self._gate(path), self._sized(name, path, name if named.get(name) else "preset"))
+            for name, path in paths.items()
+            if whole or (given.verify and name in WITNESSES)
+        ]
+        spreads = preset.sigmas or preset.variances
+        self._extras = Extras(preset, self._get, self._gate) if whole and spreads else None
+        self._keeps = "message" in settings.output.topics and settings.copies_input(kind in LAYOUTS)
 
     def __call__(self, message: Any) -> Sample:
         if failure := self._required(message):
@@ -82,39 +80,63 @@ class FieldReader:
             sample.child_frame_id = message.child_frame_id if self._has_child else ""
         if self._reset_counter:
             sample.reset_counter = int(self._reset_counter(message)[0])
-        if self._layout is not IMU or message.orientation_covariance[0] != -1.0:
+        if self._sources and not (self._marked and message.orientation_covariance[0] == -1.0):
             self._orient(sample, message)
         for name, gate, get in self._parts:
-            part = get(message)
-            # Devices leave a part out with a flag or a NaN. Standard types pass as they are.
-            if self._layout or (not gate(message) and isfinite(sum(part))):
-                setattr(sample, name, part)
-        if sample.orientation_covariance and not self._layout:
-            sample.orientation_covariance = self._covariance(sample)
+            if not gate(message):
+                part = get(message)
+                setattr(sample, name, part if self._is_standard or isfinite(sum(part)) else None)
+        if self._extras:
+            self._extras.fill(sample, message)
+        if self._keeps:
+            sample._message = message
         return sample
 
+    def _add_sources(self, paths: dict[str, str]) -> None:
+        """Find the orientation, and put the position that goes with it into `paths`."""
+        settings, example, field = self._settings, self._example, self._settings.input.field
+        numbers = settings.blaming("input.field", numbers_at, field, example)
+        form = self._format(numbers.size, numbers.is_quaternion)
+        decoder, get = Decoder(form, settings.input.scale), numbers.get
+        if settings.content is Content.POSES:
+            empty = (np.empty(0),) * form.size
+            self._sources.append((self._gate(field), lambda m: get(m) or empty, decoder.fill_block))
+        else:
+            self._sources.append((self._gate(field), get, decoder.fill))
+        by_hand = any(map(settings.is_set, ("input.field", "input.format")))
+        if self._preset.fallback and self._preset.gates and not by_hand:
+            path, name = self._preset.fallback
+            other = Decoder(FORMATS[name], 1.0)
+            self._sources.append((self._gate(path), self._get(path), other.fill))
+        self._names_world = form.pose is not None
+        if numbers.is_quaternion and (owner := field.rpartition(".")[0]):
+            pose = find(owner.replace("[*]", "[0]"), example).example
+            for name in ("position", "translation"):
+                if field_names(getattr(pose, name, None)) == ["x", "y", "z"]:
+                    paths["position"] = f"{owner}.{name}"
+
     def _orient(self, sample: Sample, message: Any) -> None:
-        for gate, get, decoder in self._sources:
+        for gate, get, fill in self._sources:
             if not (failure := gate(message)):
-                return decoder.fill(sample, get(message))
+                return fill(sample, get(message))
         raise Rejected("device_invalid", failure)
 
-    def _covariance(self, sample: Sample) -> Reals | None:
-        """Expand a device's three uncertainties into a covariance."""
-        spread = np.array(sample.orientation_covariance)
-        if not self._preset.sigmas:
-            return tuple(np.diag(spread).ravel().tolist())
-        try:
-            _, pitch, yaw = CONVENTIONS["rpy"].to_angles(
-                normalize(sample.orientation or (0, 0, 0, 0))
-            )
-        except QuatRosError:
-            return None  # the pipeline rejects this orientation
-        # Each angle's error is a turn about its own axis, given here in the world's.
-        roll_axis = (cos(yaw) * cos(pitch), sin(yaw) * cos(pitch), -sin(pitch))
-        axes = np.array([roll_axis, (-sin(yaw), cos(yaw), 0.0), (0.0, 0.0, 1.0)]).T
-        errors = axes * spread * self._preset.sigmas[1]
-        return tuple((errors @ errors.T).ravel().tolist())
+    def _sized(self, part: str, paths: str, blamed: str) -> Callable[[Any], Reals]:
+        settings, size = self._settings, SIZES[part]
+        numbers = settings.blaming(f"input.{blamed}", numbers_at, paths, self._example)
+        if numbers.size not in (size, None):
+            raise settings.error(f"input.{blamed}", f"it holds {numbers.size} numbers, not {size}")
+        if ("[*]" in paths) != (settings.content is Content.POSES):
+            raise settings.error(f"input.{blamed}", "it and input.field need [*] both, or neither")
+
+        def get(message: Any) -> Reals:
+            found = numbers.get(message) or (np.empty(0),) * size * ("[*]" in paths)
+            if len(found) != size:
+                cause = "too_short" if len(found) < size else "too_long"
+                raise Rejected(cause, f"{paths} holds {len(found)} numbers, not {size}")
+            return found
+
+        return numbers.get if numbers.size and "[*]" not in paths else get
 
     def _format(self, size: int | None, is_quaternion: bool) -> Format:
         settings = self._settings
@@ -125,9 +147,9 @@ class FieldReader:
                 "input.format",
                 f"{type_name(self._example)} does not tell the order and units of"
                 f" {settings.input.field}; add -p {settings.prefix}input.format:=FORMAT,"
-                f" with one such as {usual}",
+                f" with one such as {usual}. quat_ros align can find it",
             )
-        if size not in (None, form.size):
+        if size is not None and not form.fits(size):
             raise settings.error(
                 "input.format",
                 f"{form.wrong_count(size)} from input.field {settings.input.field}",
@@ -135,20 +157,21 @@ class FieldReader:
         return form
 
     def _get(self, paths: str) -> Callable[[Any], Reals]:
-        numbers = under(self._settings, "input.preset", numbers_at, paths, self._example)
-        return numbers.get  # type: ignore[no-any-return]
+        return self._settings.blaming("input.preset", numbers_at, paths, self._example).get
 
     def _gate(self, paths: str) -> Failure:
         fields = {path.split(".")[0].split("[")[0] for path in paths.replace(",", " ").split()}
         return self._failure(check for name, check in self._preset.gates.items() if name in fields)
 
     def _failure(self, checks: Iterable[Check]) -> Failure:
-        compiled = [(self._get(check.path), check) for check in checks]
+        names = field_names(self._example)
+        compiled = [(self._get(c.path), c) for c in checks if not c.needs or c.needs in names]
 
         def failure(message: Any) -> str:
             for get, check in compiled:
-                if not check.passes(value := get(message)[0]):
-                    return f"the device says that {check.text} ({check.path} is {value:g})"
+                if not check.passes(*(values := get(message))):
+                    path = check.path.split()[0]
+                    return f"the device says that {check.text} ({path} is {values[0]:g})"
             return ""
 
         return failure
@@ -157,8 +180,12 @@ class FieldReader:
 def _ask_for_field(example: Any) -> str:
     if type_name(example) == TF_TYPE:
         return "tf carries many frames; pick two with input.tf_parent and input.tf_child"
-    if type_name(example) == "geometry_msgs/msg/PoseArray":
-        return "pick one pose, as with -p 'input.field:=poses[0].orientation'"
+    if array := ARRAYS.get(type_name(example)):
+        one = str(array.settings["input.field"]).replace("*", "0")
+        return (
+            f"pick one pose, as with -p 'input.field:={one}', or convert them all with"
+            " -p 'output.topics:=[message]'"
+        )
     guess = next(_quaternions(example), "PATH")
     return (
         f"{type_name(example)} does not tell where its orientation is; add -p input.field:={guess}."

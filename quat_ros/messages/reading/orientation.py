@@ -2,9 +2,12 @@
 
 from math import tau
 
+import numpy as np
+
 from quat_ros.core.backend import Reals
+from quat_ros.core.conversion import convert
 from quat_ros.core.errors import Rejected, RotationError
-from quat_ros.core.formats import Format
+from quat_ros.core.formats import FORMATS, UNKNOWN, Format
 from quat_ros.pipeline.sample import Sample
 
 QUATERNION_ORDER = {"xyzw": (0, 1, 2, 3), "wxyz": (1, 2, 3, 0)}
@@ -23,21 +26,51 @@ class Decoder:
     def fill(self, sample: Sample, numbers: Reals) -> None:
         """Set the sample's orientation. A quaternion keeps its norm, for the pipeline to judge."""
         form = self._form
-        if len(numbers) != form.size:
+        if not form.fits(len(numbers)):
             cause = "too_short" if len(numbers) < form.size else "too_long"
             raise Rejected(cause, str(form.wrong_count(len(numbers))))
         if self._scale != 1.0:
             numbers = tuple([number * self._scale for number in numbers])
+        sample._numbers = numbers
         if self._order:
             sample.orientation = tuple([numbers[n] for n in self._order])
-            return
+        elif form.name in FORMATS:
+            self._decode(sample, numbers)
+        elif form is not UNKNOWN:
+            sample.vector = numbers
+
+    def fill_block(self, block: Sample, columns: Reals) -> None:
+        """Do the same with an array for each number. One bad row raises `Rejected` for all."""
+        form = self._form
+        if self._order or form.name not in FORMATS or not form.fits(len(columns)):
+            return self.fill(block, columns)
+        rows = np.stack(columns, axis=-1) * self._scale
+        try:
+            block.orientation = tuple(convert(rows, form.name, "xyzw").T)
+        except RotationError as error:
+            raise Rejected(error.cause, f"element {error.row[0]}: {error.text}") from None
+        if form.pose:
+            block.position = form.pose.position(tuple(rows.T))
+        largest = np.abs(rows[:, list(form.angles)]).max(axis=1, initial=0.0)
+        if self._suspicion or largest.max(initial=0.0) > _FAR_BEYOND_A_TURN * (
+            self._radians or 1e7
+        ):
+            for angle in largest.tolist():
+                self._judge(block, angle)
+
+    def _decode(self, sample: Sample, numbers: Reals) -> None:
+        form = self._form
         try:
             sample.orientation = form.read(numbers)
         except RotationError as error:
             raise Rejected(error.cause, error.text) from None
         except ValueError:  # the length of a rotation vector overflowed
             raise Rejected("out_of_range", "the angle is too large to mean anything") from None
-        largest = max([abs(numbers[n]) for n in form.angles], default=0.0)
+        if form.pose:
+            sample.position = form.pose.position(numbers)
+        self._judge(sample, max([abs(numbers[n]) for n in form.angles], default=0.0))
+
+    def _judge(self, sample: Sample, largest: float) -> None:
         if largest > _MAX_ANGLE:
             raise Rejected("out_of_range", f"the angle {largest:g} is too large to mean anything")
         if self._radians and largest > _FAR_BEYOND_A_TURN:
@@ -45,7 +78,7 @@ class Decoder:
             if self._suspicion > _REPEATEDLY - 0.5:
                 sample.warning = (
                     f"angles such as {largest:.1f} are read as radians but look like degrees; if"
-                    f" they are, set input.format: {form.name}_deg"
+                    f" they are, set input.format: {self._form.name}_deg"
                 )
         else:
             self._suspicion *= 0.99

@@ -10,7 +10,7 @@ from quat_ros.messages.schema.introspection import field_names
 from quat_ros.messages.schema.paths import find
 
 ARRIVAL = "arrival"
-_NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 
 def nanoseconds(time: Any) -> int:
@@ -31,7 +31,7 @@ def stamp_getter(setting: str, message: Any) -> Callable[[Any], int | None]:
         return lambda m: nanoseconds(found.get(m))
     if not isinstance(found.example, Real):
         raise QuatRosError(f"{path} must be a time with no unit, or a number with one")
-    if not (factor := _NANOSECONDS.get(" ".join(unit).lower())):
+    if not (factor := NANOSECONDS.get(" ".join(unit).lower())):
         raise QuatRosError(f"follow the field with its unit, s, ms, us or ns: '{path} us'")
     if isinstance(found.example, Integral):
         return lambda m: int(found.get(m)) * factor

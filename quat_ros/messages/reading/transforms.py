@@ -1,4 +1,4 @@
-"""The rotations in a tf message."""
+"""The transforms in a tf message."""
 
 from typing import Any
 
@@ -9,9 +9,7 @@ from quat_ros.pipeline.history.tf_tree import Transform
 def transforms_in(message: Any) -> list[Transform]:
     found = []
     for entry in message.transforms:
-        q, header = entry.transform.rotation, entry.header
-        stamp_ns = nanoseconds(header.stamp)
-        found.append(
-            Transform(header.frame_id, entry.child_frame_id, stamp_ns, (q.x, q.y, q.z, q.w))
-        )
+        q, p, header = entry.transform.rotation, entry.transform.translation, entry.header
+        frames, stamp_ns = (header.frame_id, entry.child_frame_id), nanoseconds(header.stamp)
+        found.append(Transform(*frames, stamp_ns, (q.x, q.y, q.z, q.w), (p.x, p.y, p.z)))
     return found

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from operator import attrgetter
 from typing import Any
@@ -15,8 +15,11 @@ from quat_ros.messages.schema.introspection import blank_item, field_names, type
 
 Getter = Callable[[Any], Any]
 
-_STEP = re.compile(r"([A-Za-z]\w*)(?:\[(?:(-?\d{1,9})|(\d{0,9}):(\d{0,9}))\])?", re.ASCII)
-_COMPONENTS = (["x", "y", "z"], ["x", "y", "z", "w"])
+STEP = re.compile(
+    r"([A-Za-z]\w*)(?:\[(?:(?P<index>-?\d{1,9})|(?P<start>\d{0,9}):(?P<stop>\d{0,9})|(?P<all>\*))\])?",
+    re.ASCII,
+)
+COMPONENTS = (["x", "y", "z"], ["x", "y", "z", "w"])
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def find(path: str, message: Any) -> Found:
     """
     found, walked = Found(lambda m: m, message), ""
     for part in path.split("."):
-        if not (step := _STEP.fullmatch(part)):
+        if not (step := STEP.fullmatch(part)) or step["all"]:
             raise QuatRosError(f"{path!r} is not a path like pose.orientation, q[0] or data[3:7]")
         name, owner = step[1], found.example
         if name not in (names := field_names(owner)):
@@ -65,7 +68,10 @@ def find(path: str, message: Any) -> Found:
 
 def numbers_at(paths: str, message: Any) -> Numbers:
     """Compile paths, separated by spaces or commas, into one getter of floats."""
-    parts = [_numbers(path, find(path, message)) for path in paths.replace(",", " ").split()]
+    each = paths.replace(",", " ").split()
+    if len({path.partition("[*]")[0] if "[*]" in path else "" for path in each}) > 1:
+        raise QuatRosError("with [*], all of the paths must go through that one array")
+    parts = [_over_all(p, message) if "[*]" in p else _numbers(p, find(p, message)) for p in each]
     if not parts:
         raise QuatRosError("it holds no path")
     if len(parts) == 1:
@@ -77,13 +83,36 @@ def numbers_at(paths: str, message: Any) -> Numbers:
     )
 
 
+def _over_all(path: str, message: Any) -> Numbers:
+    """Compile a path with `[*]`. Its getter gives an array for each number, or none if empty."""
+    outer, _, rest = path.partition("[*]")
+    items = find(outer, message)
+    compiled: list[Numbers] = []
+    if not _is_array(items.example) or rest[:1] not in ("", "."):
+        raise QuatRosError(f"{outer} is not an array")
+
+    def inner(item: Any) -> Numbers:  # an empty sequence from rosbags does not tell its type
+        if not compiled:
+            found = find(rest[1:], item) if rest else Found(lambda m: m, item)
+            compiled.append(_numbers(path, found))
+        return compiled[0]
+
+    def get(m: Any) -> Reals:
+        rows = [inner(item).get(item) for item in items.get(m)]
+        if len(set(map(len, rows))) > 1:
+            raise Rejected("too_short", f"the elements of {path} differ in length")
+        return tuple(np.array(rows).T)
+
+    return replace(inner(items.example[0]), get=get) if len(items.example) else Numbers(get, None)
+
+
 def _numbers(path: str, found: Found) -> Numbers:
     get, value = found.get, found.example
     if _is_number(value):
         return Numbers(lambda m: (float(get(m)),), 1)
     if _is_array(value) and all(map(_is_number, value[:1])):
         return Numbers(lambda m: tuple(map(float, get(m))), found.length)
-    if (names := field_names(value)) in _COMPONENTS:
+    if (names := field_names(value)) in COMPONENTS:
         components = attrgetter(*names)
         return Numbers(lambda m: tuple(map(float, components(get(m)))), len(names), len(names) == 4)
     hint = f"; its fields are {', '.join(names)}" if names else ""

@@ -15,7 +15,8 @@ def dispatch(
     routes: Iterable[tuple[Output, Writer, Sink]], refusals: tuple[type[Exception], ...] = ()
 ) -> Callable[[Result], None]:
     """Return a stream's `emit`. A sink that raises one of `refusals` costs only that sample."""
-    routes = list(routes)
+    # A writer that can reject a sample goes first, so that no output gets one that is rejected.
+    routes = sorted(routes, key=lambda route: route[0].plain)
     always = [(write, sink) for output, write, sink in routes if output.name != "gimbal_lock"]
     with_lock = [(write, sink) for _, write, sink in routes]
     vectors_alone = [(write, sink) for output, write, sink in routes if output.takes_vectors_alone]

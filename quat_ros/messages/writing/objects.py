@@ -4,12 +4,16 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
+from quat_ros.messages.schema.definitions import InstalledTypes, Types
 from quat_ros.messages.schema.introspection import field_names, load_type
 from quat_ros.messages.writing.outputs import TF_TYPE, Output
 from quat_ros.pipeline.result import Result
 
 
-def object_writer(output: Output) -> Callable[[Result], Any]:
+def object_writer(output: Output, types: Types | None = None) -> Callable[[Result], Any]:
+    """`types` serves an output that is not plain, in place of the installed ones."""
+    if output.compile:
+        return output.compile(types or InstalledTypes())
     kind = load_type(output.type)
     in_tf = output.type == TF_TYPE
     inner = load_type("geometry_msgs/msg/TransformStamped") if in_tf else kind

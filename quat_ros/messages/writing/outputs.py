@@ -2,22 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import degrees
 from operator import attrgetter
+from typing import Any
 
 from quat_ros.core.axis_angle import to_axis_angle, to_rotvec
 from quat_ros.core.backend import Reals
 from quat_ros.core.matrix import to_matrix
+from quat_ros.messages.devices.mirror import description
+from quat_ros.messages.devices.presets import BUILT_IN
+from quat_ros.messages.schema.definitions import Types
 from quat_ros.messages.schema.layouts import IMU, LAYOUTS, POSE, QUATERNION, TRANSFORM, Layout
+from quat_ros.messages.writing.fields import FieldWriter
+from quat_ros.messages.writing.parts import standard_part
+from quat_ros.messages.writing.setters import slot_at
 from quat_ros.pipeline.result import Result
 from quat_ros.pipeline.sample import SIZES, Sample
-from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.settings.per_stream import Content, StreamSettings
+from quat_ros.settings.table import MIRRORED, TABLE
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 _VECTOR = "geometry_msgs/msg/Vector3Stamped"
 _FLOAT = "std_msgs/msg/Float64"
+_JOINT = "sensor_msgs/msg/JointState"
 _ARRAY = "std_msgs/msg/Float64MultiArray"
-_ABSENT = (-1.0, *[0.0] * 8)
 
 
 @dataclass(frozen=True)
@@ -26,45 +35,59 @@ class Output:
 
     name: str
     type: str
-    paths: tuple[tuple[str, int], ...]  # each field's path, and how many numbers it takes
-    numbers: Callable[[Result], Reals]
+    paths: tuple[tuple[str, int], ...] = ()  # each field's path, and how many numbers it takes
+    numbers: Callable[[Result], Reals] = lambda result: ()
     stamped: bool = False
     child: bool = False
     frames: Callable[[Sample], tuple[str, str | None]] | None = None  # if not the sample's own
     dimensions: tuple[tuple[str, int, int], ...] = ()  # of a MultiArray: label, size and stride
+    # In place of all that: what makes a writer of message objects.
+    compile: Callable[[Types], Callable[[Result], Any]] | None = None
+    takes_vectors_alone: bool = False  # it is written for a result that has no angles
+
+    @property
+    def plain(self) -> bool:
+        return self.compile is None
 
     @property
     def size(self) -> int:
         return sum(count for _, count in self.paths)
 
-    @property
-    def takes_vectors_alone(self) -> bool:
-        return self.type == IMU.type
-
 
 def _whole(name: str, layout: Layout, numbers: Callable[[Result], Reals] | None = None) -> Output:
-    zeros = [(part, (0.0,) * SIZES[part]) for part in layout.parts]
-
     def as_they_are(result: Result) -> Reals:
-        return sum([getattr(result.sample, part) or blank for part, blank in zeros], ())
+        return sum([standard_part(result.sample, part) for part in layout.parts], ())
 
     paths = tuple((path, SIZES[part]) for part, path in layout.parts.items())
-    return Output(name, layout.type, paths, numbers or as_they_are, layout.stamped, layout.child)
+    output = Output(name, layout.type, paths, numbers or as_they_are, layout.stamped, layout.child)
+    if layout is IMU:  # it is labelled with its body's frame, even when it is made from a pose
+        return replace(output, frames=_body, takes_vectors_alone=True)
+    return replace(output, frames=_world) if layout.names_world else output
 
 
-def _imu_numbers(result: Result) -> Reals:
-    s = result.sample
-    parts = (
-        (s.orientation, s.orientation_covariance or _corner(s.pose_covariance), (0.0,) * 4),
-        (s.angular_velocity, s.angular_velocity_covariance or _corner(s.twist_covariance), None),
-        (s.linear_acceleration, s.linear_acceleration_covariance or _corner(None), None),
-    )
-    return sum([v + c if v else (blank or (0.0,) * 3) + _ABSENT for v, c, blank in parts], ())
+def _body(s: Sample) -> tuple[str, str | None]:
+    return s.child_frame_id or s.frame_id, None
 
 
-def _corner(c: Reals | None) -> Reals:
-    """Return the rotation's block of a 6×6 covariance, or zeros for `unknown`."""
-    return (0.0,) * 9 if c is None or c[0] == -1.0 else (*c[21:24], *c[27:30], *c[33:36])
+def _world(s: Sample) -> tuple[str, str | None]:
+    return s.frame_id if s._world is None else s._world, s.child_frame_id
+
+
+def _solved(name: str, formula: Callable[[Reals], Reals]) -> Callable[[Result], Reals]:
+    return lambda result: result._chosen[name] if result._chosen else formula(_q(result))
+
+
+def _joint_state(name: str, types: Types) -> Callable[[Result], Any]:
+    put = slot_at("position", _JOINT, types).put
+
+    def write(result: Result) -> Any:
+        message = types.blank(_JOINT)
+        stamp, message.name = message.header.stamp, [name]
+        stamp.sec, stamp.nanosec = divmod(result.sample.stamp_ns or 0, 10**9)
+        put(message, [result.joint_angle])
+        return message
+
+    return write
 
 
 _q: Callable[[Result], Reals] = attrgetter("sample.orientation")
@@ -80,19 +103,17 @@ _FIXED = {
         _whole("quaternion", QUATERNION, _q),
         _vector("euler", attrgetter("euler")),
         _vector("euler_deg", lambda r: tuple(map(degrees, r.euler or ()))),
-        _vector("rotvec", lambda r: to_rotvec(_q(r))),
+        _vector("rotvec", _solved("rotvec", to_rotvec)),
         Output("gimbal_lock", "std_msgs/msg/Bool", (("data", 1),),
                lambda r: (r.gimbal_state == "locked",)),
         Output("gimbal_margin", _FLOAT, (("data", 1),), lambda r: (r.gimbal_margin,)),
         Output("heading_deg", _FLOAT, (("data", 1),), lambda r: (r.heading_deg,)),
         Output("matrix", _ARRAY, (("data", 9),), lambda r: to_matrix(_q(r)),
                dimensions=(("rows", 3, 9), ("columns", 3, 3))),
-        Output("axis_angle", _ARRAY, (("data", 4),), lambda r: to_axis_angle(_q(r)),
+        Output("axis_angle", _ARRAY, (("data", 4),), _solved("axis_angle", to_axis_angle),
                dimensions=(("x,y,z,angle", 4, 4),)),
         _whole("pose", POSE),
-        # An Imu is labelled with its body's frame, even when it is made from a pose.
-        replace(_whole("imu", IMU, _imu_numbers),
-                frames=lambda s: (s.child_frame_id or s.frame_id, None)),
+        _whole("imu", IMU),
     )
 }  # fmt: skip
 
@@ -102,9 +123,24 @@ def outputs_of(settings: StreamSettings, input_type: str = "") -> list[Output]:
     known = dict(_FIXED)
     frames = (settings.output.tf_parent, settings.output.tf_child)
     known["tf"] = replace(_whole("tf", TRANSFORM), type=TF_TYPE, frames=lambda s: frames)
-    if layout := TRANSFORM if settings.is_pair else LAYOUTS.get(input_type):
-        known["message"] = _whole("message", layout, _imu_numbers if layout is IMU else None)
+    joint = partial(_joint_state, settings.output.joint_name or settings.name)
+    known["joint_state"] = Output("joint_state", _JOINT, compile=joint)
+    if kind := settings.output.type or input_type:
+        known["message"] = _message(settings, kind)
     return [known[name] for name in settings.output.topics if name in known]
+
+
+def _message(settings: StreamSettings, kind: str) -> Output:
+    layout, single = LAYOUTS.get(kind), settings.content is Content.ORIENTATION
+    if layout and single and not settings.output.constants:
+        usual = {"field": layout.parts["orientation"], "format": "xyzw"}
+        if all(
+            settings.raw(f"output.{n}") in (usual.get(n), TABLE[f"output.{n}"].default)
+            for n in MIRRORED
+        ):
+            return _whole("message", layout)
+    writer = partial(FieldWriter, settings, description(settings, BUILT_IN))
+    return Output("message", kind, compile=writer, takes_vectors_alone=layout is IMU or not single)
 
 
 def topic_of(settings: StreamSettings, output: str, node: str = "~") -> str:

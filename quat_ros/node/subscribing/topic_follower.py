@@ -11,15 +11,13 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from quat_ros.core.errors import QuatRosError, suggest
 from quat_ros.messages.binding import Binder, Binding
-from quat_ros.messages.cdr import byte_reader, malformed
-from quat_ros.messages.reading.fields import under
+from quat_ros.messages.cdr import malformed
 from quat_ros.messages.schema.introspection import load_type
 from quat_ros.node.runtime.internals import RclError, count_publishers
 from quat_ros.node.subscribing.discovery import Plan, choose_type, is_reliable, make_plan
 from quat_ros.node.subscribing.raw_subscription import RawSubscription
 from quat_ros.pipeline.health.monitor import Supply
-from quat_ros.pipeline.sample import Sample
-from quat_ros.pipeline.stream import Reader, Stream
+from quat_ros.pipeline.stream import Stream
 
 SURVEY_PERIOD = 1.0  # seconds; a change in the number of publishers brings a survey forward
 
@@ -35,17 +33,6 @@ def decoder(name: str) -> Callable[[bytes], Any]:
             raise malformed(name) from None
 
     return decode
-
-
-def reader_of_bytes(binding: Binding, stream: Stream) -> Reader:
-    decode = decoder(binding.type)
-
-    def plain(data: bytes) -> Sample:
-        return binding.read(decode(data))
-
-    if binding.layout and stream.settings.fast_path and (form := stream.settings.input.format):
-        return byte_reader(binding.layout, form.name, stream.whole, plain)
-    return plain
 
 
 class TopicFollower:
@@ -69,7 +56,7 @@ class TopicFollower:
         self._sender: object = None
         self._counted, self._next_survey, self._warning = -1, 0.0, ""
         if settings.input.type:
-            under(settings, "input.type", load_type, settings.input.type)
+            settings.blaming("input.type", load_type, settings.input.type)
             self._follow(settings.input.type, [])
 
     def poll(self, now: float) -> None:
@@ -133,7 +120,7 @@ class TopicFollower:
             self.link, self.plan, self._lost_before = None, None, self.lost
         if old is None or old.type != kind:
             binding = self._binder.bind(stream.name, load_type(kind)())
-            self._receive = partial(stream.accept, reader_of_bytes(binding, stream))
+            self._receive = partial(stream.accept, binding.of_bytes(decoder(kind), stream))
             self._on_bind(stream, binding)
         qos = QoSProfile(
             depth=stream.settings.depth,
@@ -151,4 +138,4 @@ class TopicFollower:
         if self._stream.health.received:
             return ""
         names = (name for name, _ in self._node.get_topic_names_and_types() if name != self.topic)
-        return suggest(self.topic, names, 0.8)
+        return suggest(self.topic, names)

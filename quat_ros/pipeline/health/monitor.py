@@ -156,4 +156,5 @@ class Monitor:
             "gimbal_margin_deg": f"{degrees(margin):.4f}",
             "min_gimbal_margin_deg": f"{degrees(margin if least == inf else least):.4f}",
             "max_norm_error": f"{health.max_norm_error:.3g}",
+            **health.figures,
         }

@@ -26,6 +26,7 @@ class Health:
     gimbal_state: str = "ok"
     margin: float | None = None
     orientation: Reals | None = None
+    figures: dict[str, str] = field(default_factory=dict)  # those of optional steps
     # A reader takes and clears the next four.
     least_margin: float = inf
     closest: tuple[float, str, Reals] | None = None  # margin, state and orientation

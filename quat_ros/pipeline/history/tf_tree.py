@@ -1,15 +1,17 @@
-"""`TfTree`: tf's tree, rotations only."""
+"""`TfTree`: tf's tree of frames."""
 
 from dataclasses import dataclass
+from math import isfinite
 from typing import NamedTuple
 
 from quat_ros.core import algebra
 from quat_ros.core.backend import Reals
-from quat_ros.core.errors import QuatRosError, RotationError
-from quat_ros.pipeline.history.track import Track, Unavailable
-from quat_ros.pipeline.sample import MIN_NORM
+from quat_ros.core.errors import QuatRosError
+from quat_ros.pipeline.history.track import Pose, Track, Unavailable
 
 MAX_FRAMES = 10_000
+_ORIGIN: Reals = (0.0, 0.0, 0.0)
+_NORM_TOLERANCE = 0.01  # on the squared norm, as in tf2's buffer_core.cpp
 
 
 class Transform(NamedTuple):
@@ -17,15 +19,16 @@ class Transform(NamedTuple):
     child: str
     stamp_ns: int
     parent_q_child: Reals
+    translation: Reals = _ORIGIN
 
 
 @dataclass(slots=True)
 class _Edge:
     parent: str
-    rotation: Reals | Track  # static or dynamic
+    history: Pose | Track  # static or dynamic
 
-    def at(self, time_ns: int) -> Reals:
-        return self.rotation.at(time_ns) if isinstance(self.rotation, Track) else self.rotation
+    def at(self, time_ns: int) -> Pose:
+        return self.history.at(time_ns) if isinstance(self.history, Track) else self.history
 
 
 class TfTree:
@@ -43,42 +46,52 @@ class TfTree:
             raise QuatRosError(
                 f"{label} is ignored: tf already has the limit of {MAX_FRAMES} frames"
             )
-        try:
-            if algebra.length(transform.parent_q_child) < MIN_NORM:
-                raise RotationError("zero_norm", "the quaternion is zero")
-        except RotationError as error:
-            raise QuatRosError(f"{label} is ignored: {error}") from None
-        q = algebra.normalize(transform.parent_q_child)
+        q, translation = transform.parent_q_child, transform.translation
+        if not abs((squared := algebra.dot(q, q)) - 1.0) < _NORM_TOLERANCE:
+            raise QuatRosError(
+                f"{label} is ignored, as in tf2: its quaternion's norm is {squared**0.5:.4g}, not 1"
+            )
+        if not all(map(isfinite, translation)):
+            raise QuatRosError(f"{label} is ignored, as in tf2: its translation is not finite")
+        q = algebra.normalize(q)
         if static:
-            self._edges[child] = _Edge(parent, q)
+            self._edges[child] = _Edge(parent, Pose(q, translation))
             return
-        if edge and edge.parent == parent and isinstance(edge.rotation, Track):
-            track = edge.rotation
+        if edge and edge.parent == parent and isinstance(edge.history, Track):
+            track = edge.history
         else:
             track = Track(label, "no_transform")
             self._edges[child] = _Edge(parent, track)
-        track.add(transform.stamp_ns, q)
+        track.add(transform.stamp_ns, q, translation)
 
     def rewind(self, time_ns: int) -> None:
         for edge in self._edges.values():
-            if isinstance(edge.rotation, Track):
-                edge.rotation.rewind(time_ns)
+            if isinstance(edge.history, Track):
+                edge.history.rewind(time_ns)
 
-    def lookup(self, target: str, source: str, time_ns: int) -> Reals:
-        """Return target_q_source at a time, or raise `Rejected`."""
+    def lookup(self, target: str, source: str, time_ns: int) -> Pose:
+        """Return the source's pose in the target at a time, or raise `Rejected`."""
         sides = []
         for edges in self._paths(target, source):
-            root_q_frame = algebra.IDENTITY
+            q, p = algebra.IDENTITY, _ORIGIN
             for edge in edges:
-                root_q_frame = algebra.multiply(edge.at(time_ns), root_q_frame)
-            sides.append(root_q_frame)
-        return algebra.multiply(algebra.conjugate(sides[0]), sides[1])
+                step, shift = edge.at(time_ns)
+                q, p = (
+                    algebra.multiply(step, q),
+                    algebra.add(algebra.rotate(step, p), shift or _ORIGIN),
+                )
+            sides.append((q, p))
+        (up, start), (down, end) = sides
+        back = algebra.conjugate(up)
+        return Pose(
+            algebra.multiply(back, down), algebra.rotate(back, algebra.add(end, start, -1.0))
+        )
 
-    def newest(self, target: str, source: str) -> int | None:
-        """Return the latest time that the whole chain has reached, or None if it is all static."""
+    def span(self, target: str, source: str) -> tuple[int, int] | None:
+        """Return the first and last time that the whole chain covers, or None if it is static."""
         up, down = self._paths(target, source)
-        tracks = [edge.rotation for edge in up + down if isinstance(edge.rotation, Track)]
-        return min((track.times[-1] if track.times else 0 for track in tracks), default=None)
+        times = [e.history.times or [0] for e in up + down if isinstance(e.history, Track)]
+        return (max(t[0] for t in times), min(t[-1] for t in times)) if times else None
 
     def _paths(self, target: str, source: str) -> tuple[list[_Edge], list[_Edge]]:
         """Return the edges from each frame up to their nearest common ancestor."""

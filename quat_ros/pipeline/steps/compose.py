@@ -1,118 +1,99 @@
-"""A stream's constant rotations, multiplied out once.
+"""Changing the frames. The constant rotations are multiplied out once.
 
     out   = left · q · right
-    left  = outworld_q_enu · link · offset · enu_q_inworld
+    left  = outworld_q_enu · zero · link · offset · enu_q_inworld
     right = inbody_q_flu · mount⁻¹ · flu_q_outbody
 
-`link` is the parent stream's orientation, or the inverse of the reference stream's.
+`link` is the parent stream's orientation, or the inverse of the reference stream's. A stream hands
+its orientation on without its `zero`, so that a tare of a reference bends no joint. A stream that
+it carries adds that `zero` to its own.
 """
 
-from math import acos, atan2, degrees, hypot
 from typing import NamedTuple
 
-from quat_ros.core.algebra import IDENTITY, conjugate, multiply, normalize, rotate
-from quat_ros.core.axes import standard_q
+from quat_ros.core.algebra import IDENTITY, conjugate, multiply, normalize, rotate, stretch
+from quat_ros.core.axes import handedness, standard_q
 from quat_ros.core.backend import Reals
-from quat_ros.core.errors import QuatRosError
-from quat_ros.core.euler import CONVENTIONS
+from quat_ros.pipeline.history.track import Pose
 from quat_ros.pipeline.sample import Sample
-from quat_ros.pipeline.steps.turn_parts import Parts
 from quat_ros.settings.per_stream import StreamSettings
-
-_RPY = CONVENTIONS["rpy"]
 
 
 class Placement(NamedTuple):
     left: Reals
     right: Reals
-    other: Reals  # the linked stream's orientation, in ENU/FLU
+    link: Reals = IDENTITY
+    shift: Reals | None = None  # of the position, by the linked stream's; in the output's axes
+    arm: Reals | None = None  # where tf has the sensor on the robot
 
 
 class Composer:
-    def __init__(self, whole: bool) -> None:
-        self._whole = whole
+    def __init__(self) -> None:
         self._rotations: tuple[object, ...] = ()
-        self._latest: tuple[Reals, Placement] | None = None  # the last input that was published
+        self.last: tuple[Reals, Placement] | None = None  # the input, and where it was placed
+        self.published: tuple[Reals, Placement] | None = None  # of the last that none dropped
 
-    def configure(self, settings: StreamSettings) -> bool:
+    def configure(self, settings: StreamSettings, other: "Composer | None") -> bool:
         """Return whether the output will jump."""
-        self._frames, self._parts = frames, _ = settings.frames, Parts(settings)
-        self._enu_q_outworld = standard_q(settings.output.world)
-        self._flu_q_outbody = standard_q(settings.output.body)
-        self._enu_q_inworld = multiply(frames.offset, standard_q(settings.input.world))
+        frames = self._frames = settings.frames
+        self._carrier = None
+        self.enu_q_outworld = standard_q(settings.output.world)
+        self.flu_q_outbody = standard_q(settings.output.body)
+        self.enu_q_inworld = multiply(frames.offset, standard_q(settings.input.world))
+        self.mirror = handedness(settings.output.body)
         relabelled = frames.target and settings.frame_is_flu
         self._flu_q_inbody = standard_q(settings.device_body if relabelled else settings.input.body)
         self.fixed = self.place(None, None)
+        self._carrier = other if frames.parent else None
         before = self._rotations
         self._rotations = (*self.fixed, frames.target, frames.parent, frames.relative_to)
         if self._rotations[1:] != before[1:]:
-            self._latest = None
+            self.published = None
         return self._rotations != before
 
-    def place(self, mount: Reals | None, other: Reals | None) -> Placement:
-        """Multiply out, with tf's mount and the linked stream's orientation where there are any."""
-        other, flu_q_inbody = other or IDENTITY, self._flu_q_inbody
-        link = conjugate(other) if self._frames.relative_to else other
-        robot_q_inbody = multiply(mount or self._frames.mount, flu_q_inbody)
-        left = _product(conjugate(self._enu_q_outworld), link, self._enu_q_inworld)
-        return Placement(left, _product(conjugate(robot_q_inbody), self._flu_q_outbody), other)
+    def place(self, mount: Pose | None, other: Pose | None) -> Placement:
+        """Multiply out, with tf's mount and the linked stream's pose where there are any."""
+        outworld_q_enu = multiply(conjugate(self.enu_q_outworld), self._zero)
+        link, shift = other or Pose(IDENTITY)
+        if self._frames.relative_to:
+            link = conjugate(link)
+            shift = shift and rotate(link, stretch(shift, -1.0))
+        mount_q, arm = mount or Pose(self._frames.mount)
+        return Placement(
+            product(outworld_q_enu, link, self.enu_q_inworld),
+            product(conjugate(multiply(mount_q, self._flu_q_inbody)), self.flu_q_outbody),
+            link,
+            shift and stretch(rotate(outworld_q_enu, shift), self.mirror),
+            arm,
+        )
 
     def apply(self, sample: Sample, place: Placement) -> None:
-        q, (left, right, _) = sample.orientation, place
-        if self._whole:
-            self._parts.change(sample, left, q, right)
-        if q:
-            self._last = (q, place)
+        if q := sample.orientation:
+            self.last, left, right = (q, place), place[0], place[1]
             if left is not IDENTITY:
                 q = multiply(left, q)
             sample.orientation = q if right is IDENTITY else multiply(q, right)
 
-    def keep(self) -> None:
-        """Take the last sample as the one to tare on, now that no processor has dropped it."""
-        self._latest = self._last
-
     def standard(self, out: Reals) -> Reals:
         """Return an output in ENU/FLU."""
-        return multiply(multiply(self._enu_q_outworld, out), conjugate(self._flu_q_outbody))
+        return multiply(multiply(self.enu_q_outworld, out), conjugate(self.flu_q_outbody))
 
-    def tare(self, heading_only: bool) -> str:
-        """Return the literal for `frames.offset` that zeroes the latest sample.
+    def handed_on(self, sample: Sample) -> Pose:
+        """Return an output as a linked stream takes it."""
+        assert sample.orientation
+        undo, p = conjugate(self._zero), sample.position
+        return Pose(
+            multiply(undo, self.standard(sample.orientation)),
+            p and stretch(rotate(multiply(undo, self.enu_q_outworld), p), self.mirror),
+        )
 
-        With `frames.relative_to`, zero is the reference. With `frames.parent`, it is the parent.
-        """
-        if self._latest is None:
-            raise QuatRosError("there is no valid sample to zero yet")
-        (q, (_, right, other)), body = self._latest, conjugate(self._flu_q_outbody)
-        now = _product(self._enu_q_inworld, q, right, body)
-        zero = multiply(other if self._frames.relative_to else IDENTITY, self._enu_q_outworld)
-        if self._frames.parent:
-            zero = body = IDENTITY
-        if heading_only and self._frames.relative_to:
-            turn = _turn_into_line(now, other)
-        elif heading_only:
-            turn = _RPY.to_quaternion((0.0, 0.0, _RPY.to_angles(zero)[2] - _RPY.to_angles(now)[2]))
-        else:
-            turn = _product(zero, body, conjugate(now))
-        angles = _RPY.to_angles(_product(turn, self._frames.offset))
-        return "rpy_deg " + " ".join(f"{round(degrees(a), 9) + 0.0:.12g}" for a in angles)
+    @property
+    def _zero(self) -> Reals:
+        own = self._frames.zero
+        return multiply(own, self._carrier._zero) if self._carrier else own
 
 
-def _turn_into_line(q: Reals, reference: Reals) -> Reals:
-    """Return the turn about the vertical that leaves q with no yaw against a tilted reference.
-
-    That makes q's front perpendicular to the reference's left, which two turns do.
-    """
-    front, left = rotate(q, (1.0, 0.0, 0.0)), rotate(reference, (0.0, 1.0, 0.0))
-    level, upright = hypot(*front[:2]) * hypot(*left[:2]), front[2] * left[2]
-    if level - abs(upright) < 1e-9:
-        raise QuatRosError("the stream or its reference is too steep for a turn to line them up")
-    between = atan2(left[1], left[0]) - atan2(front[1], front[0])
-    spread = acos(-upright / level)
-    turns = [_RPY.to_quaternion((0.0, 0.0, between + sign * spread)) for sign in (-1.0, 1.0)]
-    return max(turns, key=lambda turn: rotate(multiply(conjugate(reference), turn), front)[0])
-
-
-def _product(*rotations: Reals) -> Reals:
+def product(*rotations: Reals) -> Reals:
     q = IDENTITY
     for factor in rotations:
         q = multiply(q, factor)

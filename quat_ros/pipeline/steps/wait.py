@@ -2,7 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 
+from quat_ros.core.algebra import IDENTITY, angle_between
 from quat_ros.core.errors import Rejected
 from quat_ros.pipeline.health.record import Health
 from quat_ros.pipeline.history.tf_tree import TfTree
@@ -10,7 +12,7 @@ from quat_ros.pipeline.history.track import Track, Unavailable
 from quat_ros.pipeline.sample import TIME_RESTART_NS, Sample
 from quat_ros.pipeline.steps.compose import Composer, Placement
 from quat_ros.pipeline.steps.timing import Clock, Timeline
-from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.settings.per_stream import FRAME_IS_FLU, StreamSettings
 
 Finish = Callable[[Sample, Rejected | None, Placement], None]
 
@@ -26,6 +28,7 @@ class WaitingRoom:
     def configure(self, settings: StreamSettings, composer: Composer, other: Track | None) -> None:
         self._input, self._frames = settings.input, settings.frames
         self._composer, self._other = composer, other
+        self._twin = "" if settings.input.frame_id else str(settings.preset.get(FRAME_IS_FLU, ""))
         self.needed = bool(settings.frames.target or settings.link or self._queue)
 
     def add(self, sample: Sample, missing: Rejected | None) -> None:
@@ -65,6 +68,18 @@ class WaitingRoom:
                 name = "input.frame_id" if child is None else "input.child_frame_id"
                 raise Rejected("no_frame_id", f"frames.target needs the body's frame; set {name}")
             mount = self._tf.lookup(target, body, sample.time_ns)
+            if self._twin not in ("", body):
+                self._compare_twin(body, sample.time_ns)
         if self._other and sample.orientation:
             other = self._other.at(sample.time_ns, self._frames.max_age)
         return self._composer.place(mount, other)
+
+    def _compare_twin(self, body: str, time_ns: int) -> None:
+        with suppress(Rejected):
+            if angle_between(self._tf.lookup(self._twin, body, time_ns).q, IDENTITY) > 1e-3:
+                self._health.note_once(
+                    "twin",
+                    f"the mount is taken from {body!r}, but this is the attitude that the driver"
+                    f" also publishes as {self._twin!r}, which tf has turned another way; set"
+                    " input.frame_id to the frame that describes it",
+                )

@@ -8,3 +8,4 @@ geometry_msgs/Vector3 accelned
 geometry_msgs/Vector3 linearaccelbody
 geometry_msgs/Vector3 linearaccelned
 geometry_msgs/Vector3 ypru
+VpeStatus vpestatus

@@ -7,3 +7,4 @@ geometry_msgs/Vector3 angularrate
 geometry_msgs/Point position
 geometry_msgs/Vector3 velocity
 geometry_msgs/Vector3 accel
+InsStatus insstatus

@@ -1,0 +1,115 @@
+"""The `output.*` values that say how `message` is written, from the descriptions for reading."""
+
+from collections.abc import Mapping
+
+from quat_ros.core.errors import QuatRosError
+from quat_ros.messages.devices.adapter import Adapter, Preset, has_code
+from quat_ros.messages.devices.standard import ARRAYS, STANDARD, VECTORS
+from quat_ros.messages.schema.layouts import LAYOUTS
+from quat_ros.settings.per_stream import WRITES_POSE, Content, StreamSettings
+from quat_ros.settings.plugins import Registry
+from quat_ros.settings.table import MIRRORED
+
+# Where a message has no description of its own, it is written as it was read.
+_AS_READ = (
+    "field", "format", "scale", "stamp", "position", "angular_velocity", "linear_acceleration",
+    "magnetic_field",
+)  # fmt: skip
+
+
+def output_values(
+    s: StreamSettings, input_type: str, input_preset: str, adapters: Registry[Adapter]
+) -> dict[str, object]:
+    """`input_type` is empty until it is known. Raises `SettingError` rather than guess."""
+    preset = s.output.preset.lower() if s.is_set("output.preset") else ""
+    kind = s.output.type if s.is_set("output.type") else ""
+    values: dict[str, object] = {}
+    if kind or preset not in ("", "none") or s.content is not Content.ORIENTATION:
+        values["output.topics"] = ("message",)
+    if preset not in ("", "none"):
+        adapter = s.blaming("output.preset", adapters.get, preset)
+        if not kind and (own := _types(adapter)) and input_type not in own:
+            kind = own[0]
+    writes = "message" in s.output.topics if s.is_set("output.topics") else bool(values)
+    kind = (kind or input_type) if writes else ""
+    if not preset and kind:
+        preset = _picked(s, kind, input_preset if kind == input_type else None, adapters)
+    adapter = Preset() if preset in ("", "none") else adapters.get(preset)
+    if kind:
+        values["output.type"] = kind
+        values |= _from_type(s, kind, kind == input_type, input_preset, adapters)
+    values |= _twins(adapter.settings, (*MIRRORED, "world", "body"))
+    if preset not in ("", "none"):
+        values["output.preset"] = preset
+        _check_writable(s, preset, adapter, kind, kind == input_type)
+    return values
+
+
+def description(s: StreamSettings, adapters: Mapping[str, Adapter]) -> Preset:
+    """Return the rest of what `message`'s type holds: its parts, variances and constants."""
+    own = adapters.get(s.output.preset.lower())
+    if isinstance(own, Preset) and s.output.type not in LAYOUTS:
+        return own.with_field(s.is_set("output.field"))
+    kinds = VECTORS if s.content is Content.VECTORS else STANDARD
+    return kinds.get(s.output.type, Preset())
+
+
+def _types(adapter: Adapter) -> tuple[str, ...]:
+    return (*adapter.types, *getattr(adapter, "candidates", ()))
+
+
+def _picked(s: StreamSettings, kind: str, read_by: str | None, adapters: Registry[Adapter]) -> str:
+    """Return the preset that a type calls for. `read_by` is set if it is the input's type."""
+    if read_by is not None:
+        return read_by if read_by and kind in _types(adapters.get(read_by)) else ""
+    sure = [name for name, adapter in adapters.loaded.items() if kind in adapter.types]
+    maybe = [name for name, adapter in adapters.loaded.items() if kind in _types(adapter)]
+    if maybe and len(sure) != 1:
+        reason = f"{kind} does not settle the convention; use {' or '.join(maybe)}, or none"
+        raise s.error("output.preset", reason)
+    return sure[0] if sure else ""
+
+
+def _from_type(
+    s: StreamSettings, kind: str, same: bool, input_preset: str, adapters: Registry[Adapter]
+) -> dict[str, object]:
+    content = s.content
+    kinds = {Content.ORIENTATION: STANDARD, Content.POSES: STANDARD | ARRAYS}.get(content, VECTORS)
+    values = _twins(kinds.get(kind, Preset()).settings, MIRRORED)
+    if (layout := LAYOUTS.get(kind)) and content is not Content.ORIENTATION:
+        if not same:
+            raise s.error("output.type", f"it has no place for {content.value}")
+    elif layout:
+        return values | ({WRITES_POSE: True} if layout.child else {})
+    elif kind in kinds and (kind in ARRAYS or kind in VECTORS) and not s.is_set("input.field"):
+        return values
+    if same and not (input_preset and has_code(adapters.get(input_preset))):
+        values |= {f"output.{name}": s.raw(f"input.{name}") for name in _AS_READ}
+        if s.is_set("output.format") or s.is_set("output.field"):
+            del values["output.scale"]
+        if s.input.stamp.lower() == "arrival":
+            del values["output.stamp"]
+    return values
+
+
+def _twins(settings: Mapping[str, object], names: tuple[str, ...]) -> dict[str, object]:
+    return {f"output.{n}": settings[f"input.{n}"] for n in names if f"input.{n}" in settings}
+
+
+def _check_writable(s: StreamSettings, name: str, adapter: Adapter, kind: str, same: bool) -> None:
+    def refuse(reason: str) -> QuatRosError:
+        return s.error("output.preset" if s.is_set("output.preset") else "output.topics", reason)
+
+    if has_code(adapter):
+        raise refuse(f"the adapter {name} only reads; set {s.prefix}output.type")
+    if not isinstance(adapter, Preset) or not kind:
+        return
+    if (adapter.required or adapter.gates) and not adapter.constants and not same:
+        raise refuse(
+            f"{name} cannot make up the device's status fields; set {s.prefix}output.preset: none,"
+            " with output.field, output.format and output.constants"
+        )
+    for side, axes, default in (("world", s.output.world, "enu"), ("body", s.output.body, "flu")):
+        fixed = adapter.settings.get(f"input.{side}", default)
+        if kind in _types(adapter) and s.is_set(f"output.{side}") and axes != fixed:
+            raise s.error(f"output.{side}", f"the preset {name} writes {kind} in {fixed}")

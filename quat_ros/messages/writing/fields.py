@@ -1,0 +1,189 @@
+"""`FieldWriter`: writes results as messages of any type. It mirrors `reading/fields.py`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
+from math import nan, radians
+from typing import Any
+
+from quat_ros.core.algebra import IDENTITY, conjugate, stretch
+from quat_ros.core.backend import Reals, backend_for
+from quat_ros.core.errors import QuatRosError, Rejected, RotationError
+from quat_ros.core.formats import FORMATS, Format
+from quat_ros.messages.devices.adapter import Preset
+from quat_ros.messages.reading.stamps import NANOSECONDS
+from quat_ros.messages.schema.definitions import Types
+from quat_ros.messages.schema.introspection import type_name
+from quat_ros.messages.writing.parts import part_of, standard_part
+from quat_ros.messages.writing.setters import Slot, slot_at
+from quat_ros.pipeline.covariance import corner, turned
+from quat_ros.pipeline.result import Result
+from quat_ros.pipeline.sample import SIZES, Sample
+from quat_ros.pipeline.steps.optional.turn_parts import UNITS
+from quat_ros.settings.per_stream import Content, StreamSettings
+
+Fill = Callable[[Any, Sample], None]
+
+_COARSEST = radians(1.0) * 1.001  # the largest step of an integer that still holds a rotation
+
+
+class FieldWriter:
+    """Raises `SettingError` if the type has no place for what the settings ask."""
+
+    def __init__(self, settings: StreamSettings, preset: Preset, types: Types) -> None:
+        self._settings, self._out, self._preset = settings, settings.output, preset
+        self._types, self._kind = types, settings.output.type
+        self._fields = settings.blaming("output.type", types.fields, self._kind)
+        self._fills: list[Fill] = []
+        self._rotations: list[tuple[Slot, Format, float]] = []
+        if self._out.field:
+            self._add_field()
+        elif settings.content is not Content.VECTORS or not preset.parts:
+            raise settings.error(
+                "output.field",
+                f"{self._kind} has no known place for the result; its fields are"
+                f" {', '.join(self._fields)}",
+            )
+        self._add_parts()
+        for stamp in filter(None, (self._out.stamp, *preset.more_stamps)):
+            settings.blaming("output.stamp", self._add_stamp, *stamp.replace(",", " ").split()[:2])
+        if preset.reset_counter:
+            self._add("preset", preset.reset_counter, 1, lambda s: (s.reset_counter % 256,))
+        for path, value in (*preset.constants.items(), *self._out.constants):
+            with_value: Any = lambda s, value=value: (value,)  # noqa: E731
+            self._add("constants", path, 1, with_value)
+
+    def __call__(self, result: Result) -> Any:
+        sample, source = self._in_units(result.sample), result.sample._message
+        same = source is not None and type_name(source) == self._kind
+        message = copy(source) if same else self._types.blank(self._kind)
+        if (q := sample.orientation) is not None:
+            chosen = (result._chosen or {}).get("message")
+            for slot, form, scale in self._rotations:
+                numbers = chosen if chosen and form is self._out.format else self._encode(form, q)
+                if form.pose:
+                    position = sample.position or (0.0 * numbers[0],) * 3
+                    numbers = form.pose.placed(numbers, position, slot.size or form.size)
+                slot.put(message, [number / scale for number in numbers])
+        for fill in self._fills:
+            fill(message, sample)
+        self._label(message, sample)
+        return message
+
+    def _encode(self, form: Format, q: Reals) -> Reals:
+        try:
+            return form.encode(conjugate(q) if self._out.inverted else q, backend_for(*q))
+        except RotationError as error:
+            raise Rejected(error.cause, str(error)) from None
+
+    def _add_field(self) -> None:
+        settings, out = self._settings, self._out
+        if settings.content is Content.VECTORS:
+            return self._add(
+                "field", out.field, 3, lambda s: stretch(standard_part(s, "vector"), 1 / out.scale)
+            )
+        slot = settings.blaming("output.field", slot_at, out.field, self._kind, self._types)
+        form = out.format or (FORMATS["xyzw"] if slot.is_quaternion else None)
+        if form is None or form.name not in FORMATS:
+            reason = f"{out.field} needs the format of a rotation, such as wxyz or rpy_deg"
+            raise settings.error("output.format", reason)
+        if slot.size is not None and not form.fits(slot.size):
+            reason = f"it holds {slot.size} numbers, and {form.name} takes {form.size}"
+            raise settings.error("output.field", reason)
+        in_degrees = form.name.endswith("_deg") and len(form.angles) == form.size
+        if slot.is_integer and abs(out.scale) * (radians(1.0) if in_degrees else 1.0) > _COARSEST:
+            reason = f"{out.field} is {slot.base}, whose steps would be over 1°; make it smaller"
+            raise settings.error("output.scale", reason)
+        self._rotations.append((slot, form, out.scale))
+        if self._preset.fallback:  # the device's other way to say the same, if this type has it
+            with suppress(QuatRosError):
+                path, name = self._preset.fallback
+                self._rotations.append((slot_at(path, self._kind, self._types), FORMATS[name], 1.0))
+
+    def _add_parts(self) -> None:
+        preset, out = self._preset, self._out
+        named = {
+            "position": out.position, "angular_velocity": out.angular_velocity,
+            "linear_acceleration": out.linear_acceleration, "magnetic_field": out.magnetic_field,
+        }  # fmt: skip
+        for name, path in {**preset.parts, **{n: p for n, p in named.items() if p}}.items():
+
+            def value(s: Sample, name: str = name) -> Reals:
+                if preset.nan_for_unknown:
+                    return part_of(s, name) or (nan,) * SIZES[name]
+                return standard_part(s, name)
+
+            if name != "orientation" and path != out.field:
+                self._add(name if named.get(name) else "preset", path, SIZES[name], value)
+        for name, path in preset.variances.items():
+            self._add("preset", path, 3, lambda s, name=name: self._variances(s, name))  # type: ignore[misc]
+
+    def _variances(self, s: Sample, name: str) -> Reals:
+        """Turn the whole matrix first, and then take its diagonal. Unknown is NaN."""
+        c = corner(s.pose_covariance if name == "position" else s.twist_covariance, 0)
+        if name == "orientation":
+            c = part_of(s, "orientation_covariance")
+            if self._preset.settings.get("input.covariance_frame") == "body" and s.orientation:
+                c = turned(c, (conjugate(s.orientation), 1.0))
+        known = c and getattr(s, name) and c[0] != -1.0 and any(c)
+        return c[::4] if c and known else (nan,) * 3
+
+    def _add_stamp(self, path: str, unit: str = "") -> None:
+        if not unit:
+            self._add("stamp", f"{path}.sec {path}.nanosec", 2, _seconds_and_nanoseconds)
+        elif factor := NANOSECONDS.get(unit.lower()):
+            divide = (
+                int.__floordiv__
+                if slot_at(path, self._kind, self._types).is_integer
+                else int.__truediv__
+            )
+            self._add("stamp", path, 1, lambda s: (divide(s.stamp_ns or 0, factor),))
+        else:
+            raise QuatRosError(f"follow the field with its unit, s, ms, us or ns: '{path} us'")
+
+    def _add(self, blamed: str, path: str, size: int, numbers: Callable[[Sample], Reals]) -> None:
+        settings, name = self._settings, f"output.{blamed}"
+        slot = settings.blaming(name, slot_at, path, self._kind, self._types)
+        if slot.size not in (size, None):
+            raise settings.error(name, f"{path} holds {slot.size} numbers, and needs {size}")
+        self._fills.append(lambda message, sample: slot.put(message, numbers(sample)))
+
+    def _in_units(self, s: Sample) -> Sample:
+        out = self._out
+        length, rate, force = (
+            (IDENTITY, 1.0 / UNITS[unit])
+            for unit in (out.length_unit, out.angular_velocity_unit, out.acceleration_unit)
+        )
+        return replace(
+            s,
+            position=s.position and stretch(s.position, length[1]),
+            linear_velocity=s.linear_velocity and stretch(s.linear_velocity, length[1]),
+            angular_velocity=s.angular_velocity and stretch(s.angular_velocity, rate[1]),
+            linear_acceleration=s.linear_acceleration and stretch(s.linear_acceleration, force[1]),
+            pose_covariance=turned(s.pose_covariance, length, (IDENTITY, 1.0)),
+            twist_covariance=turned(s.twist_covariance, length, rate),
+            angular_velocity_covariance=turned(s.angular_velocity_covariance, rate),
+            linear_acceleration_covariance=turned(s.linear_acceleration_covariance, force),
+        )
+
+    def _label(self, message: Any, s: Sample) -> None:
+        if "child_frame_id" in self._fields:
+            message.child_frame_id = s.child_frame_id or ""
+        if self._fields.get("header", ("",))[0] != "std_msgs/msg/Header":
+            return
+        before, header = message.header.frame_id, self._types.blank("std_msgs/msg/Header")
+        header.stamp.sec, header.stamp.nanosec = _seconds_and_nanoseconds(s)
+        header.frame_id = s.frame_id
+        if self._kind == "sensor_msgs/msg/Imu":
+            header.frame_id = s.child_frame_id or s.frame_id
+        message.header = header
+        array, star, _ = self._out.field.partition("[*]")
+        for pose in getattr(message, array, ()) if star else ():  # each is already a copy
+            if hasattr(pose, "header") and pose.header.frame_id == before:
+                pose.header = copy(pose.header if before else header)
+                pose.header.frame_id = s.frame_id
+
+
+def _seconds_and_nanoseconds(s: Sample) -> Reals:
+    return divmod(s.stamp_ns or 0, 10**9)

@@ -1,0 +1,33 @@
+"""A sample's parts as a message wants them, whichever type they were read from."""
+
+from quat_ros.core.backend import Reals
+from quat_ros.pipeline.covariance import corner, joined
+from quat_ros.pipeline.sample import SIZES, Sample
+
+_ABSENT = (-1.0, *[0.0] * 8)
+_BLOCKS = {"orientation": "pose_covariance", "angular_velocity": "twist_covariance"}
+_MARKED = ("orientation", "angular_velocity", "linear_acceleration")
+
+
+def part_of(s: Sample, name: str) -> Reals | None:
+    """Return a part, or None if it is not known. A covariance may come from its twin of 6×6."""
+    if name in ("magnetic_field", "vector"):
+        return s.magnetic_field or s.vector
+    if name in ("angular_velocity", "linear_acceleration"):
+        marked = (getattr(s, f"{name}_covariance") or (0.0,))[0] == -1.0
+        return None if marked else getattr(s, name)
+    if value := getattr(s, name):
+        return value  # type: ignore[no-any-return]
+    for vector, whole in _BLOCKS.items():
+        if name == whole:
+            return joined(None, getattr(s, f"{vector}_covariance"))
+        if name == f"{vector}_covariance":
+            return corner(getattr(s, whole), 3)
+    return None
+
+
+def standard_part(s: Sample, name: str) -> Reals:
+    """Return a part as standard types have it: zeros for unknown, and an Imu's −1 for absent."""
+    if (vector := name.removesuffix("_covariance")) in _MARKED and vector != name:
+        return (part_of(s, name) or (0.0,) * 9) if getattr(s, vector) else _ABSENT
+    return getattr(s, name) or part_of(s, name) or (0.0,) * SIZES[name]

@@ -1,0 +1,1 @@
+"""Steps that a stream has only if its settings ask for them."""

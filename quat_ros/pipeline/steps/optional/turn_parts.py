@@ -1,0 +1,67 @@
+"""The change of frames and units on all that a sample holds beside its orientation."""
+
+from math import pi
+
+from quat_ros.core.algebra import IDENTITY, add, conjugate, multiply, rotate, stretch
+from quat_ros.core.axes import handedness
+from quat_ros.core.backend import Reals
+from quat_ros.core.formats import AXIAL_VECTOR, VECTOR
+from quat_ros.pipeline.covariance import turned
+from quat_ros.pipeline.health.record import Health
+from quat_ros.pipeline.sample import STANDARD_GRAVITY, Sample
+from quat_ros.pipeline.steps.compose import Placement
+from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.settings.table import METRES
+
+UNITS = {"rad/s": 1.0, "deg/s": pi / 180.0, "m/s^2": 1.0, "g": STANDARD_GRAVITY, **METRES}
+
+
+class Parts:
+    def __init__(self, settings: StreamSettings, health: Health) -> None:
+        given, self._health = settings.input, health
+        self._body_covariance = given.covariance_frame == "body"
+        self._world_velocity = given.velocity_frame == "world"
+        self._relative = bool(settings.frames.relative_to)
+        # A mirror reverses plain vectors, and leaves axial ones alone.
+        mirror = handedness(given.body) * handedness(settings.output.body)
+        self._length = mirror * UNITS[given.length_unit]
+        self._rate = UNITS[given.angular_velocity_unit]
+        self._force = mirror * UNITS[given.acceleration_unit] * (-1) ** given.acceleration_inverted
+        self._field = mirror if given.format is VECTOR else 1.0
+        self._plain = 1.0 if given.format is AXIAL_VECTOR else mirror
+
+    def apply(self, s: Sample, place: Placement) -> None:
+        q, left, body = s.orientation, place.left, conjugate(place.right)
+        attitude = multiply(left, q) if q and self._body_covariance else left
+        moving = body
+        if (
+            self._world_velocity
+        ):  # with no orientation to take it to the body, it stays in the world
+            moving = multiply(body, conjugate(q)) if q else left
+        length, rate, force = self._length, (body, self._rate), (body, self._force)
+        s.position = self._shifted(_vector(s.position, left, length), place.shift)
+        s.linear_velocity = _vector(s.linear_velocity, moving, length)
+        s.angular_velocity = _vector(s.angular_velocity, *rate)
+        s.linear_acceleration = _vector(s.linear_acceleration, *force)
+        s.magnetic_field = _vector(s.magnetic_field, body, self._field)
+        s.vector = _vector(s.vector, moving, self._plain)
+        s.orientation_covariance = turned(s.orientation_covariance, (attitude, 1.0))
+        s.pose_covariance = turned(s.pose_covariance, (left, length), (attitude, 1.0))
+        s.twist_covariance = turned(s.twist_covariance, (moving, length), rate)
+        s.angular_velocity_covariance = turned(s.angular_velocity_covariance, rate)
+        s.linear_acceleration_covariance = turned(s.linear_acceleration_covariance, force)
+        s.magnetic_field_covariance = turned(s.magnetic_field_covariance, (body, 1.0))
+
+    def _shifted(self, position: Reals | None, shift: Reals | None) -> Reals | None:
+        if position and shift:
+            return add(position, shift)
+        if position and self._relative:
+            self._health.note_once(
+                "position", "the position is left out, since frames.relative_to's stream has none"
+            )
+            return None
+        return position
+
+
+def _vector(v: Reals | None, q: Reals, unit: float) -> Reals | None:
+    return v and stretch(v if q is IDENTITY or q == IDENTITY else rotate(q, v), unit)

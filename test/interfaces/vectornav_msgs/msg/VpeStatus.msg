@@ -1,0 +1,2 @@
+uint8 attitude_quality
+bool gyro_saturation
