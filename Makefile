@@ -40,6 +40,6 @@ $(VENV)/.run: setup.py requirements/$(ROS).txt
 	@touch $@
 
 $(VENV)/.develop: $(VENV)/.run $(wildcard requirements/*.txt)
-	$(PIP) --editable '.[bag,plot,test,ulog]' --requirement requirements/develop.txt \
+	$(PIP) --editable '.[bag,plot,test,ulog,view]' --requirement requirements/develop.txt \
 		$(if $(WHEELS),--requirement requirements/generators-$(ROS).txt)
 	@touch $@

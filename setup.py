@@ -14,6 +14,7 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/quat_ros"]),
         ("share/quat_ros", ["package.xml"]),
         ("share/quat_ros/launch", glob("launch/*.launch.py")),
+        ("share/quat_ros/rviz", glob("rviz/*.rviz")),
         ("share/quat_ros/config", glob("config/*.yaml")),
     ],
     install_requires=["charset-normalizer", "numpy>=1.21", "PyYAML", "rich", "transforms3d"],
@@ -30,12 +31,14 @@ setup(
         ],
         "bag": ["mcap", "rosbags>=0.11"],
         "plot": ["mcap", "rosbags>=0.11", "matplotlib"],
+        "view": ["viser>=1.0"],
         "ulog": ["pyulog"],
         "test": ["hypothesis", "pytest", "scipy"],
     },
     entry_points={
         "console_scripts": [
             "quat_bridge = quat_ros.cli.bridge:main",
+            "quat_bridge_lifecycle = quat_ros.cli.bridge_lifecycle:main",
             "quat_demo_sensor = quat_ros.cli.demo_sensor:main",
             "quat_ros = quat_ros.cli.main:main",
         ],

@@ -1,13 +1,20 @@
-"""Start quat_bridge from a parameter file, from just a topic, or from both."""
+"""Start quat_bridge from a parameter file, from arguments such as `input.world:=ned`, or both."""
 
 from pathlib import Path
 
+from ament_index_python import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import evaluate_condition_expression
+from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
+
+from quat_ros.pipeline.steps.optional.process import find_processors
+from quat_ros.settings.launch_arguments import sort_arguments
+from quat_ros.settings.overrides import values_for
+from quat_ros.settings.params_file import read_sections
+from quat_ros.settings.table import TABLE
 
 ARGUMENTS = {
     "topic": ("", "The topic to read. It wins over the file's input.topic."),
@@ -16,6 +23,7 @@ ARGUMENTS = {
     "namespace": ("", "The node's namespace."),
     "use_sim_time": ("", "true to follow /clock. Empty leaves it to the file."),
     "respawn": ("false", "true to start the node again whenever it dies."),
+    "view_markers": ("false", "true to publish the markers too, and show them in RViz."),
 }
 
 
@@ -25,31 +33,51 @@ def bridge(context: LaunchContext) -> list[Node]:
     def flag(name: str) -> bool:
         return evaluate_condition_expression(context, [LaunchConfiguration(name)])
 
-    if not given["topic"] and not given["params_file"]:
-        raise RuntimeError("give topic:=/imu/data, or params_file:=FILE")
-    parameters: list[object] = []
-    if given["params_file"]:
-        # launch would only warn, and the node would run without the file's frames.
-        if not (path := Path(given["params_file"]).expanduser()).is_file():
-            raise RuntimeError(f"params_file {path} does not exist")
-        parameters.append(str(path))
-    extra: dict[str, object] = {}
+    arguments = {k: v for k, v in context.launch_configurations.items() if isinstance(v, str)}
     if given["topic"]:
-        extra["input.topic"] = ParameterValue(given["topic"], value_type=str)
+        arguments["input.topic"] = given["topic"]
+    words, warnings = sort_arguments(arguments, ARGUMENTS, find_processors().loaded)
+    for warning in warnings:
+        get_logger("quat_bridge").warning(warning)
+    if not words and not given["params_file"]:
+        raise RuntimeError("give topic:=/imu/data, or params_file:=FILE")
+    files = [Path(given["params_file"]).expanduser()] if given["params_file"] else []
+    # launch would only warn, and the node would run without the file's frames.
+    if files and not files[0].is_file():
+        raise RuntimeError(f"params_file {files[0]} does not exist")
     if given["use_sim_time"]:
-        extra["use_sim_time"] = flag("use_sim_time")
+        words.append(f"use_sim_time:={flag('use_sim_time')}")
+    viewers = []
+    if flag("view_markers"):
+        node = "/".join(["", *filter(None, given["namespace"].split("/")), given["name"]])
+        values, _ = values_for(node, [s for file in files for s in read_sections(file)], words)
+        topics = {*TABLE["output.topics"].check(values.get("output.topics")), "markers"}
+        words.append(f"output.topics:=[{', '.join(sorted(topics))}]")
+        viewers.append(viewer(f"{node}/markers"))
     return [
         Node(
             package="quat_ros",
             executable="quat_bridge",
             name=given["name"],
             namespace=given["namespace"],
-            parameters=[*parameters, extra] if extra else parameters,
+            parameters=list(map(str, files)),
+            ros_arguments=[flagged for word in words for flagged in ("-p", word)],
             respawn=flag("respawn"),
             respawn_delay=1.0,
             output="screen",
-        )
+        ),
+        *viewers,
     ]
+
+
+def viewer(markers: str) -> Node:
+    layout = Path(get_package_share_directory("quat_ros"), "rviz", "markers.rviz")
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        arguments=["-d", str(layout)],
+        remappings=[("/quat_bridge/markers", markers)],
+    )
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -3,7 +3,7 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 from quat_ros.cli.main import main
 from support.messages import bag_message, ros_message
@@ -14,7 +14,10 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=60, database=None,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a failure can take minutes
+)  # fmt: skip
 settings.load_profile("quick")
 
 

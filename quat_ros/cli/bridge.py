@@ -1,8 +1,10 @@
 """The `quat_bridge` executable."""
 
 import sys
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from quat_ros.cli.ros_args import run_node
 
@@ -20,11 +22,16 @@ def main() -> int:
 
 def _run() -> None:
     from quat_ros.node import QuatBridge
+
+    serve(QuatBridge)
+
+
+def serve(make_node: Callable[[], Any]) -> None:
     from quat_ros.node.runtime.process import BadArguments, ros_running
 
     try:
         with ros_running(sys.argv) as stop:
-            node = QuatBridge()
+            node = make_node()
             try:
                 node._spin(stop)
             finally:

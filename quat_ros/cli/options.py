@@ -1,10 +1,11 @@
 """The options that give a verb the node's parameters."""
 
 import argparse
+import sys
 from math import inf
 from pathlib import Path
 
-from quat_ros.core.errors import QuatRosError
+from quat_ros.core.errors import QuatRosError, printable
 from quat_ros.settings.overrides import DEFAULT_NODE, nodes_in, values_for
 from quat_ros.settings.params_file import read_sections
 from quat_ros.settings.per_stream import SINGLE
@@ -35,15 +36,30 @@ def parameters(args: argparse.Namespace) -> dict[str, object]:
     nodes = nodes_in(sections, args.node)
     if len(nodes) > 1 and DEFAULT_NODE not in nodes:
         raise QuatRosError(f"the parameters are for {' and '.join(nodes)}; pick one with --node")
-    return values_for(DEFAULT_NODE if DEFAULT_NODE in nodes else nodes[0], sections, args.param)
+    node = DEFAULT_NODE if DEFAULT_NODE in nodes else nodes[0]
+    values, warnings = values_for(node, sections, args.param)
+    warn(warnings)
+    return values
 
 
-def select_stream(values: dict[str, object], topic: str) -> str:
-    """Point a single stream at a topic, or find the one of several that reads it or is named so."""
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {printable(warning)}", file=sys.stderr)
+
+
+def select_stream(values: dict[str, object], topic: str | None) -> str:
+    """Point a single stream at a topic, or find the one of several that reads it or is named so.
+
+    With no topic, the parameters must name the input of just one.
+    """
     try:
         names: tuple[str, ...] = STREAMS.check(values.get("streams"))
     except QuatRosError as error:
         raise QuatRosError(f"streams: {error}") from None
+    if topic is None:
+        if len(names) > 1:
+            raise QuatRosError(f"add the name of one of the streams: {', '.join(names)}")
+        return names[0] if names else SINGLE
     if not names:
         values["input.topic"] = topic
         return SINGLE

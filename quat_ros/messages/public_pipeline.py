@@ -7,7 +7,7 @@ from typing import Any
 from quat_ros.core.errors import QuatRosError
 from quat_ros.messages.binding import Binder
 from quat_ros.messages.reading.transforms import transforms_in
-from quat_ros.messages.schema.introspection import field_names, type_name
+from quat_ros.messages.schema.introspection import field_names, is_installed, type_name
 from quat_ros.messages.writing.dispatch import Writer
 from quat_ros.messages.writing.objects import object_writer
 from quat_ros.messages.writing.outputs import Output, outputs_of
@@ -33,11 +33,11 @@ class Pipeline:
         binder = Binder(self._streams)
         self._readers = {name: binder.lazy_reader(name) for name in self._streams}
         self._types: dict[str, str] = {}
-        self._writers: dict[tuple[str, str], list[tuple[Output, Writer]]] = {}  # by stream, type
+        self._writers: dict[tuple[str, str, bool], list[tuple[Output, Writer]]] = {}
         self._results: list[Result] = []
         self._binder = binder
         for stream in self._streams.values():
-            stream.emit = self._results.append
+            stream.emit = self._keep
 
     def process(self, message: Any, stream: str | None = None) -> list[Result]:
         """Take one message, and return the results that are ready, oldest first.
@@ -73,14 +73,10 @@ class Pipeline:
 
     def messages(self, result: Result) -> dict[str, Any]:
         """Return a result as ROS messages, by the names in `output.topics`. Needs ROS."""
-        name, kind = result.stream, self._types.get(result.stream, "")
-        if (name, kind) not in self._writers:
-            outputs = outputs_of(self._streams[name].settings, kind)
-            self._writers[name, kind] = [(output, object_writer(output)) for output in outputs]
         return {
-            output.name: write(result)
-            for output, write in self._writers[name, kind]
-            if result.sample.orientation or output.takes_vectors_alone
+            output.name: (output.name == "message" and result._message) or write(result)
+            for output, write in self._writers_of(result.stream)
+            if result.euler or output.takes_vectors_alone
         }
 
     def counts(self, stream: str | None = None) -> dict[str, int]:
@@ -96,6 +92,23 @@ class Pipeline:
             *health.concerns.values(),
             *health.reasons.values(),
         ]
+
+    def _keep(self, result: Result) -> None:
+        """A `message` that can reject a sample is written at once, so that it is counted."""
+        for output, write in self._writers_of(result.stream, early=True):
+            if result.euler or output.takes_vectors_alone:
+                result._message = write(result)
+        self._results.append(result)
+
+    def _writers_of(self, name: str, early: bool = False) -> list[tuple[Output, Writer]]:
+        key = (name, self._types.get(name, ""), early)
+        if key not in self._writers:
+            outputs = outputs_of(self._streams[name].settings, key[1])
+            if early:  # `process` itself must work with no ROS
+                fallible = [o for o in outputs if o.name == "message" and not o.plain]
+                outputs = [output for output in fallible if is_installed(output.type)]
+            self._writers[key] = [(output, object_writer(output)) for output in outputs]
+        return self._writers[key]
 
     def _name(self, stream: str | None) -> str:
         if stream is None and len(self._streams) == 1:

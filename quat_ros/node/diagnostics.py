@@ -11,22 +11,25 @@ from quat_ros.node.publishers import create_publisher
 from quat_ros.pipeline.health.monitor import ERROR, WARN, Status
 
 
+def log(node: Any, level: int, text: str) -> None:
+    # rclpy ties a severity to each call site, so each needs a line of its own.
+    logger, line = node.get_logger(), printable(text)
+    if level == ERROR:
+        logger.error(line)
+    elif level == WARN:
+        logger.warning(line)
+    else:
+        logger.info(line)
+
+
 class Diagnostics:
     def __init__(self, node: Any) -> None:
         self._node, self._name = node, node.get_fully_qualified_name()
-        self._publisher = create_publisher(
-            node, DiagnosticArray, "/diagnostics", QoSProfile(depth=100)
-        )
+        qos = QoSProfile(depth=100)
+        self._publisher = create_publisher(node, DiagnosticArray, "/diagnostics", qos)
 
-    def log(self, level: int, text: str) -> None:
-        # rclpy ties a severity to each call site, so each needs a line of its own.
-        logger, line = self._node.get_logger(), printable(text)
-        if level == ERROR:
-            logger.error(line)
-        elif level == WARN:
-            logger.warning(line)
-        else:
-            logger.info(line)
+    def close(self) -> None:
+        self._node.destroy_publisher(self._publisher)
 
     def publish(self, statuses: Iterable[tuple[str, str, Status]]) -> None:
         """Publish the status of some streams, each given with its name and its input's."""

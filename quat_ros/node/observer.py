@@ -14,10 +14,16 @@ from quat_ros.node.subscribing.supervisor import Supervisor, require_tf
 from quat_ros.pipeline.health.monitor import Status
 
 
-def listen(binder: Binder, stream: str, tick: Callable[[Status | None, Event], None]) -> None:
+def listen(
+    binder: Binder,
+    stream: str,
+    tick: Callable[[Status | None, Event], None],
+    warn: Callable[[str], None],
+) -> None:
     """Feed the streams until Ctrl-C, or until `tick` sets the event that it is given.
 
     `tick` is called ten times a second, with the status of `stream` whenever there is a new one.
+    `warn` gets each warning that is given only once.
     """
     binder.streams.settings.require_inputs()
     require_tf(binder.streams.settings)
@@ -28,6 +34,8 @@ def listen(binder: Binder, stream: str, tick: Callable[[Status | None, Event], N
             inputs = Supervisor(node, binder, lambda stream, binding: None)
 
             def poll() -> None:
+                while notes := binder.streams[stream].health.notes:
+                    warn(notes.pop(0))
                 status = dict(inputs.poll()).get(stream)
                 for source in inputs.sources.values():
                     if source.supply.fatal:
@@ -36,6 +44,7 @@ def listen(binder: Binder, stream: str, tick: Callable[[Status | None, Event], N
                     monitor.lines.clear()
                 tick(status, stop)
 
-            spin(node, inputs, poll, stop)
+            fast = any(each.settings.fast_path for each in binder.streams.values())
+            spin(node, lambda: inputs.links, poll, stop, fast)
         finally:
             node.destroy_node()

@@ -13,27 +13,46 @@ from quat_ros.settings.per_node import NodeSettings
 from quat_ros.settings.table import DECIDED_LATER, LIVE, STREAMS
 
 
+def is_ros_own(key: str) -> bool:
+    return key.startswith(("qos_overrides.", "use_sim_time", "start_type_description_service"))
+
+
+def declare(node: Any, key: str, value: object, row: Parameter | None, fixed: bool = False) -> None:
+    descriptor = ParameterDescriptor(
+        description=row.description if row else "",
+        additional_constraints=row.allowed if row else "",
+        dynamic_typing=True,  # the table checks the type, and takes 90 as readily as 90.0
+        read_only=fixed,
+    )
+    node.declare_parameter(key, _storable(value), descriptor, ignore_override=True)
+
+
 class Parameters:
     """Each parameter shows the value in force, even if it came from a preset or the top level."""
 
     def __init__(
-        self, node: Any, streams: StreamGroup, verify: Callable[[NodeSettings], None]
+        self,
+        node: Any,
+        streams: StreamGroup,
+        verify: Callable[[NodeSettings], None],
+        new_doubts: Callable[[], list[str]],
+        managed: bool,
     ) -> None:
         self._node, self._streams, self._verify = node, streams, verify
+        self._new_doubts, self._managed = new_doubts, managed
         self._shown: dict[str, object] = {}
         self._showing = False
         self.stale = False  # set this when a value in force may have changed
         for key, row, value in self._values():
-            descriptor = ParameterDescriptor(
-                description=row.description,
-                additional_constraints=row.allowed,
-                # The type is checked by the table, which takes 90 as readily as 90.0.
-                dynamic_typing=True,
-                read_only=not row.name.startswith(LIVE) and row.name not in DECIDED_LATER,
-            )
-            node.declare_parameter(key, value, descriptor, ignore_override=True)
+            changes = row.name.startswith(LIVE) or row.name in DECIDED_LATER
+            declare(node, key, value, row, fixed=not (changes or managed))
             self._shown[key] = value
         node.add_on_set_parameters_callback(self._on_set)
+
+    def close(self) -> None:
+        self._node.remove_on_set_parameters_callback(self._on_set)
+        for key in self._shown if self._managed else ():
+            self._node.undeclare_parameter(key)
 
     def change(self, key: str, value: object) -> None:
         """Change a setting from inside the node, and show it at once."""
@@ -67,23 +86,26 @@ class Parameters:
                 yield stream.prefix + name, row, _storable(stream.raw(name))
 
     def _on_set(self, parameters: list[Any]) -> Any:
-        changes = {p.name: p.value for p in parameters if p.name in self._shown}
+        ours = (
+            p
+            for p in parameters
+            if p.name in self._shown or (self._managed and not is_ros_own(p.name))
+        )
+        changes = {p.name: p.value for p in ours}
         if self._showing or not changes:
             return SetParametersResult(successful=True)
         try:
             for key, value in list(changes.items()):
                 if value is None:
                     raise QuatRosError(f"{key} cannot be deleted; an empty string resets it")
-                if (
-                    value == self._shown[key]
-                    and self._streams.settings.split(key)[1] in DECIDED_LATER
-                ):
+                is_live = self._streams.settings.split(key)[1].startswith(LIVE)
+                if not is_live and value == self._shown.get(key):
                     del changes[key]
             self._streams.change(changes, self._verify)
         except QuatRosError as error:
             return SetParametersResult(successful=False, reason=printable(error))
         self.stale = True
-        return SetParametersResult(successful=True)
+        return SetParametersResult(successful=True, reason=printable("; ".join(self._new_doubts())))
 
 
 def _storable(value: object) -> object:

@@ -1,5 +1,7 @@
 """`Publishers`: a stream's publishers."""
 
+import time
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -8,10 +10,11 @@ from rclpy.qos_overriding_options import QoSOverridingOptions, QoSPolicyKind
 from quat_ros.core.errors import SettingError
 from quat_ros.messages.cdr import byte_writer
 from quat_ros.messages.schema.introspection import load_type
-from quat_ros.messages.writing.dispatch import dispatch
+from quat_ros.messages.writing.dispatch import Sink, Writer, dispatch
 from quat_ros.messages.writing.objects import object_writer
 from quat_ros.messages.writing.outputs import Output, outputs_of, topic_of
 from quat_ros.node.runtime.internals import RclError, byte_sink
+from quat_ros.pipeline.result import Result
 from quat_ros.pipeline.stream import Stream
 
 _OVERRIDABLE = ("HISTORY", "DEPTH", "RELIABILITY", "DURABILITY", "DEADLINE", "LIFESPAN")
@@ -31,11 +34,14 @@ class Publishers:
     def __init__(self, node: Any, stream: Stream) -> None:
         self._node, self._stream = node, stream
         self._publishers: dict[tuple[str, str], Any] = {}  # by output and type
-        self.connect("")
 
     @property
     def topics(self) -> list[str]:
         return [publisher.topic_name for publisher in self._publishers.values()]
+
+    def close(self) -> None:
+        while self._publishers:
+            self._node.destroy_publisher(self._publishers.popitem()[1])
 
     def connect(self, input_type: str) -> None:
         """Point the stream at its publishers. The one for `message` follows the input's type."""
@@ -43,16 +49,18 @@ class Publishers:
         outputs = {(o.name, o.type): o for o in outputs_of(settings, input_type)}
         for key in self._publishers.keys() - outputs.keys():
             self._node.destroy_publisher(self._publishers.pop(key))
-        routes = []
+        routes: list[tuple[Output, Writer, Sink]] = []
         for key, output in outputs.items():
             if key not in self._publishers:
                 self._publishers[key] = self._create(output)
             publisher = self._publishers[key]
             if settings.fast_path and output.plain:
                 routes.append((output, byte_writer(output), byte_sink(publisher)))
+            elif output.period_ns:
+                routes.append((output, lambda result: result, _on_demand(output, publisher)))
             else:
                 routes.append((output, object_writer(output), publisher.publish))
-        self._stream.emit = dispatch(routes, refusals=(RclError,))
+        self._stream.emit = dispatch(routes, refusals=(RclError,), thin=False)
 
     def _create(self, output: Output) -> Any:
         settings = self._stream.settings
@@ -60,4 +68,19 @@ class Publishers:
         if output.name == "gimbal_lock":
             qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         topic = topic_of(settings, output.name)
-        return create_publisher(self._node, load_type(output.type), topic, qos)
+        blamed = "output.type" if settings.is_set("output.type") else "output.topics"
+        kind = settings.blaming(blamed, load_type, output.type)
+        return create_publisher(self._node, kind, topic, qos)
+
+
+def _on_demand(output: Output, publisher: Any) -> Callable[[Result], None]:
+    """Build a costly output only for a subscriber, and hold it to its period in real time."""
+    write, due = object_writer(output), 0
+
+    def publish(result: Result) -> None:
+        nonlocal due
+        if (now := time.monotonic_ns()) >= due and publisher.get_subscription_count():
+            due = now + output.period_ns
+            publisher.publish(write(result))
+
+    return publish

@@ -26,10 +26,15 @@ class Tare:
             "align_heading": lambda: self._set(*align_heading(stream)),
             "tare_undo": self._undo,
         }
-        self.services = [
+        self._node = node
+        self._services = [
             node.create_service(Trigger, topic_of(stream.settings, name), partial(_serve, action))
             for name, action in actions.items()
         ]
+
+    def close(self) -> None:
+        for service in self._services:
+            self._node.destroy_service(service)
 
     def _set(self, key: str, literal: str) -> str:
         before = self._parameters.given(key)

@@ -1,6 +1,7 @@
 """`Result`: a sample that has been through the pipeline."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from quat_ros.core.backend import Real, Reals, backend_for
 from quat_ros.core.formats import FORMATS
@@ -25,6 +26,7 @@ class Result:
     joint_angle: float | None = None  # radians about `output.joint_axis`
     # By output: the numbers that `output.solution` chose.
     _chosen: dict[str, Reals] | None = field(default=None, repr=False, compare=False)
+    _message: Any = field(default=None, repr=False, compare=False)  # if it is already written
 
     @property
     def quaternion(self) -> Quaternion | None:

@@ -95,6 +95,6 @@ class Numbers(Parameter):
 
     def _word(self, value: object) -> str:
         items = value if isinstance(value, (list, tuple)) else [value]
-        if any(isinstance(item, bool) for item in items):
-            return super()._word(True)
+        if value is True:  # YAML's reading of a bare y
+            return "y"
         return " ".join(map(str, items)).strip().lower()

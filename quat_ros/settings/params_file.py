@@ -1,17 +1,17 @@
 """Parameter files, read as rcl reads them. Its YAML is narrower than PyYAML's, and types differ."""
 
 import re
-from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import yaml
 
-from quat_ros.core.errors import QuatRosError, suggest
-
-Section = tuple[str, dict[str, object]]  # a node name, which may hold wildcards, and its parameters
+from quat_ros.core.errors import QuatRosError
 
 KEY = "ros__parameters"
+_NODE = re.compile(r"/?([A-Za-z_]\w*|\*\*?)(/([A-Za-z_]\w*|\*\*?))*", re.ASCII)
 _NO_BREAK = "it holds a no-break space; retype the spaces"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # the C one is rcl's own libyaml
 _BOOLEANS = {
@@ -26,104 +26,177 @@ _FLOAT = re.compile(
 )
 
 
+@dataclass
+class Section:
+    node: str  # as written, perhaps with wildcards
+    values: dict[str, object] = field(default_factory=dict)
+    file: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def pattern(self) -> str:
+        return "/" + self.node.removeprefix("/")
+
+    def applies(self, node: str) -> bool:
+        """Tell whether it is for a node. `/*` is one name, and `/**` any number."""
+        parts = {"**": r"(/\w+)*", "*": r"/\w+"}
+        expression = "".join(parts.get(p, f"/{re.escape(p)}") for p in self.pattern.split("/")[1:])
+        return bool(re.fullmatch(expression, node))
+
+
 class _Trap(Exception):
     def __init__(self, event: Any, text: str) -> None:
         super().__init__(f"line {event.start_mark.line + 1}: {text}")
 
 
+class _Nesting:
+    """A name that grows with each level of nesting.
+
+    rcl leaves a level by cutting at the last separator, even one that was part of a key.
+    """
+
+    def __init__(self, separator: str) -> None:
+        self._separator, self.name, self.levels = separator, "", 0
+
+    def leave(self) -> None:
+        self.levels = max(self.levels - 1, 0)
+        self.name = self.name.rsplit(self._separator, 1)[0] if self.levels else ""
+
+
+class _Reader:
+    """Follows rcl's parser from event to event, slips included, and warns where it slips."""
+
+    def __init__(self, file: str) -> None:
+        self.sections: list[Section] = []
+        self._file, self._node, self._group = file, _Nesting("/"), _Nesting(".")
+        self._path: list[str] = []  # the keys as YAML has them
+        self._name, self._items = "", cast(list[object] | None, None)
+        self._depth, self._inside, self._wants_key, self._opened = 0, False, True, False
+        self._emptied = ""  # the key of an empty mapping, at which rcl left the section
+
+    def take(self, event: Any) -> None:
+        if isinstance(event, yaml.AliasEvent):
+            raise _Trap(
+                event, f"{self._name} uses a YAML alias, which rcl refuses; write the value out"
+            )
+        if isinstance(event, yaml.MappingStartEvent):
+            self._depth += 1
+            self._opened = not (self._inside and self._depth == self._node.levels + 3)
+            self._wants_key = True
+        elif isinstance(event, yaml.MappingEndEvent):
+            self._leave()
+        elif isinstance(event, yaml.SequenceEndEvent):
+            self._items, self._wants_key = None, True
+        elif isinstance(event, yaml.ScalarEvent) and self._wants_key:
+            self._key(event)
+        elif isinstance(event, yaml.NodeEvent):
+            self._value(event)
+
+    def _leave(self) -> None:
+        if self._inside and self._group.levels:
+            self._group.leave()
+        elif self._inside:
+            self._inside, self._emptied = False, self._name * self._opened
+        elif self._depth == self._node.levels + 1:
+            self._node.leave()
+        self._depth -= 1
+
+    def _key(self, event: Any) -> None:
+        key, node, group = event.value, self._node, self._group
+        self._path[max(self._depth - 1, 0) :], self._wants_key = [key], False
+        if not key:
+            raise _Trap(event, "a key is empty")
+        if self._inside:
+            if self._opened:
+                group.name, group.levels, self._opened = self._name, group.levels + 1, False
+            self._name = f"{group.name}.{key}" if group.levels else key
+        elif not key.startswith(KEY):
+            joint = "/" if node.levels and not node.name.endswith("/") else ""
+            node.name, node.levels = node.name + joint + key, node.levels + 1
+        elif not node.levels:
+            raise _Trap(event, f"{KEY} needs a node name above it, or /** for any node")
+        elif not _NODE.fullmatch(node.name):
+            raise _Trap(
+                event, f"{node.name!r} is not a node's name, such as /ns/quat_bridge or /**"
+            )
+        else:
+            self.sections.append(Section(node.name, file=self._file))
+            self._inside, self._name, self._emptied = True, "", ""
+            node.leave()
+
+    def _value(self, event: Any) -> None:
+        if self._wants_key:
+            raise _Trap(event, "a list stands where rcl takes only a key or plain values")
+        if not self._inside or not self._name:
+            raise _Trap(event, self._misplaced())
+        section, name, items = self.sections[-1], self._name, self._items
+        if isinstance(event, yaml.SequenceStartEvent):
+            self._items, section.values[name] = [], None
+        elif items is None:
+            section.values[name], self._wants_key = _scalar(event, name), True
+        else:
+            section.values[name] = _appended(items, event, name)
+        written = ".".join(self._path[self._path.index(KEY) + 1 :]) if KEY in self._path else name
+        if name != written:
+            section.warnings.append(
+                f"{self._file}, line {event.start_mark.line + 1}: ROS reads {written} as {name},"
+                " misled by an empty mapping, or a dotted key that holds one, above it"
+            )
+
+    def _misplaced(self) -> str:
+        if self._emptied:
+            return f"ROS ends the section at the empty mapping {self._emptied}: {{}}; delete that"
+        if close := [key for key in self._path if key != KEY and get_close_matches(key, [KEY])]:
+            return f"{close[0]} should be {KEY}, with two underscores"
+        if self._path[-1] == KEY:
+            return f"{KEY} needs parameters indented under it"
+        return f"{self._path[-1]} must stand under a node name and {KEY}:, each indented further"
+
+
 def read_sections(path: Path) -> list[Section]:
     """Return a file's sections in order. Raises `QuatRosError` for what rcl would refuse."""
-    data = path.read_bytes()
-    sections: list[Section] = []
+    data, reader = path.read_bytes(), _Reader(str(path))
     try:
-        events = iter(list(yaml.parse(data, _LOADER)))
-        for event in events:
-            if isinstance(event, yaml.MappingStartEvent):
-                sections += _nodes(events, "")
-            elif isinstance(event, yaml.NodeEvent):
-                raise _Trap(event, f"expected a node name, then {KEY}:, then the parameters")
+        for event in list(yaml.parse(data, _LOADER)):
+            reader.take(event)
     except _Trap as trap:
         raise QuatRosError(f"{path}, {trap}") from None
     except yaml.YAMLError as error:
         raise QuatRosError(f"{path}{_explain(error, data)}") from None
-    if not sections:
+    if not reader.sections:
         raise QuatRosError(f"{path} holds no parameters")
-    return sections
+    return reader.sections
 
 
 def read_value(text: str) -> object:
     """Read the value of `-p name:=value`."""
+    items: list[object] = []
     try:
-        events = iter(list(yaml.parse(text, _LOADER))[2:])
-        return _value(next(events), events, "the value") if text.strip() else ""
-    except (yaml.YAMLError, _Trap, StopIteration) as error:
+        events = [e for e in yaml.parse(text, _LOADER) if isinstance(e, yaml.NodeEvent)]
+        if any(isinstance(e, (yaml.MappingStartEvent, yaml.AliasEvent)) for e in events):
+            raise _Trap(events[0], "rcl takes only a plain value or a list of them")
+        if not events or isinstance(events[0], yaml.ScalarEvent):
+            return _scalar(events[0], "the value") if events else ""
+        for event in filter(lambda e: isinstance(e, yaml.ScalarEvent), events):
+            _appended(items, event, "the value")
+    except (yaml.YAMLError, _Trap, UnicodeError) as error:
         reason = str(error).partition(": ")[2] if isinstance(error, _Trap) else "it is not YAML"
         raise QuatRosError(f"cannot read {text!r}: {reason}") from None
+    return items or None
 
 
-def applies(pattern: str, node: str) -> bool:
-    """Tell whether a section is for a node. `/*` is one name, and `/**` any number."""
-    parts = {"**": r"(/\w+)*", "*": r"/\w+"}
-    expression = "".join(parts.get(p, f"/{re.escape(p)}") for p in pattern.strip("/").split("/"))
-    return bool(re.fullmatch(expression, node))
-
-
-def _entries(events: Iterator[Any]) -> Iterator[tuple[str, Any]]:
-    """Yield each key of a mapping with the first event of its value."""
-    while not isinstance(key := next(events), yaml.MappingEndEvent):
-        if not isinstance(key, yaml.ScalarEvent):
-            raise _Trap(key, "a key must be plain text")
-        yield key.value, next(events)
-
-
-def _nodes(events: Iterator[Any], name: str) -> Iterator[Section]:
-    for key, event in _entries(events):
-        if not isinstance(event, yaml.MappingStartEvent):
-            close = [word for word in name.split("/") if suggest(word, [KEY])]
-            raise _Trap(
-                event,
-                f"{KEY} needs parameters indented under it" if key == KEY
-                else f"{close[0]} should be {KEY}, with two underscores" if close
-                else f"{key} must stand under a node name and {KEY}:, each indented further",
-            )  # fmt: skip
-        if key != KEY:
-            if not re.fullmatch(r"/?([A-Za-z_]\w*|\*\*?)(/([A-Za-z_]\w*|\*\*?))*/?", key, re.A):
-                raise _Trap(event, f"{key!r} is not a node name or a namespace")
-            yield from _nodes(events, f"{name}/{key.strip('/')}")
-        elif not name:
-            raise _Trap(event, f"{KEY} needs a node name above it, or /** for any node")
-        else:
-            yield name, dict(_parameters(events, ""))
-
-
-def _parameters(events: Iterator[Any], prefix: str) -> Iterator[tuple[str, object]]:
-    for key, event in _entries(events):
-        if isinstance(event, yaml.MappingStartEvent):
-            yield from _parameters(events, f"{prefix}{key}.")
-        else:
-            yield prefix + key, _value(event, events, prefix + key)
-
-
-def _value(event: Any, events: Iterator[Any], name: str) -> object:
-    if not isinstance(event, yaml.SequenceStartEvent):
-        return _scalar(event, name)
-    items = []
-    while not isinstance(item := next(events), yaml.SequenceEndEvent):
-        items.append(_scalar(item, name))
-    if len(kinds := sorted({type(item).__name__ for item in items})) > 1:
+def _appended(items: list[object], event: Any, name: str) -> list[object]:
+    items.append(_scalar(event, name))
+    if len(kinds := sorted({type(items[0]).__name__, type(items[-1]).__name__})) > 1:
         raise _Trap(
             event,
             f"{name} mixes {' and '.join(kinds)}, which rcl refuses in a list; write 0 as 0.0,"
             " quote a bare y or n, and give a rotation as one string: 'rpy_deg 0 0 1.5'",
         )
-    return items or None
+    return items
 
 
 def _scalar(event: Any, name: str) -> object:
-    if isinstance(event, yaml.AliasEvent):
-        raise _Trap(event, f"{name} uses a YAML alias, which rcl refuses; write the value out")
-    if not isinstance(event, yaml.ScalarEvent):
-        raise _Trap(event, f"{name} holds a list or mapping where rcl takes only plain values")
     text: str = event.value
     if event.style in ("'", '"') or event.tag == "tag:yaml.org,2002:str":
         return text
@@ -133,8 +206,9 @@ def _scalar(event: Any, name: str) -> object:
         raise _Trap(event, f'{name} has no value; write "" for an empty one')
     if text in _BOOLEANS:
         return _BOOLEANS[text]
-    if whole := _INTEGER.fullmatch(text):
-        return int(text, 16 if whole[1] else 8 if whole[2] else 10)
+    if (whole := _INTEGER.fullmatch(text)) and len(text) < 100:
+        number = int(text, 16 if whole[1] else 8 if whole[2] else 10)
+        return number if -(2**63) <= number < 2**63 else float(number)
     return float(re.sub(r"\.(?=[inIN])", "", text)) if _FLOAT.fullmatch(text) else text
 
 

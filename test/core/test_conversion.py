@@ -6,7 +6,8 @@ import transforms3d
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from quat_ros import Quaternion, QuatRosError, convert
+from quat_ros import Quaternion, QuatRosError, convert, converter
+from quat_ros.core.formats import FORMATS
 from support.rotations import assert_same, awkward, distance, near_lock
 
 S = sqrt(0.5)
@@ -22,6 +23,11 @@ QUARTER_TURN_ABOUT_Z = {
     "axis_angle_deg": (0, 0, 1, 90),
     "rotvec_deg": (0, 0, 90),
     "gibbs": (0, 0, 1),
+    "mrp": (0, 0, sqrt(2) - 1),
+    "rot6d_columns": (0, 1, 0, -1, 0, 0),
+    "rot6d_rows": (0, -1, 0, 1, 0, 0),
+    "transform": (0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1),
+    "transform_columns": (0, 1, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1),
     "yaw_deg": (90,),
     "heading_deg": (0,),
 }
@@ -38,7 +44,7 @@ def test_every_format_gives_the_hand_computed_numbers(source):
 
 
 @pytest.mark.parametrize(
-    "form", ["wxyz", "matrix", "matrix_columns", "axis_angle", "axis_angle_deg", "rotvec", "gibbs"]
+    "form", [f for f in FORMATS if f[1:4].strip("xyz") and FORMATS[f].size > 1]
 )
 def test_round_trips_lose_at_most_1e_13(form):
     rows = np.vstack([awkward(), near_lock("sxyz")])
@@ -116,6 +122,9 @@ def test_float32_input_is_computed_in_double_precision():
         ([1, 0, 0, 0, 1, 0, 0, 0, -1], "matrix", "rpy", "reflection"),
         ([2, 0, 0, 0, 2, 0, 0, 0, 2], "matrix", "rpy", "far from orthonormal"),
         ([1e300] * 9, "matrix", "rpy", "far from orthonormal"),
+        ([1, 0, 0, 2, 0, 0], "rot6d_rows", "rpy", "parallel"),
+        ([1, 0.5, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], "transform", "rpy", "shear"),
+        ([-2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1], "transform", "rpy", "reflection"),
         ([0, 0, pi], "rotvec", "gibbs", "half turn"),
     ],
 )
@@ -139,6 +148,12 @@ def test_no_rotation_is_an_error_that_names_the_cause_and_the_row(numbers, sourc
         ([1, "a", 3], "rpy", "expected real numbers"),
         ([1j, 2, 3], "rpy", "expected real numbers"),
         ([1, 2, 3], "zyx", "szyx .static axes. or rzyx .rotating"),
+        ([1, 0, 0, 0, 1, 0], "rot6d", "rot6d_columns or rot6d_rows"),
+        (
+            [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 5, 6, 7, 1],
+            "transform",
+            "0 0 0 1.*transform_columns",
+        ),
         ([1, 2, 3], "rpy_dg", "did you mean rpy_deg"),
         ([0, 0, 0, 1], "xyzw_deg", "unknown format"),
     ],
@@ -164,3 +179,39 @@ def test_literals_are_read_as_people_paste_them(text):
 def test_a_bad_literal_says_why(text, cause):
     with pytest.raises(QuatRosError, match=cause):
         Quaternion.from_literal(text)
+
+
+@pytest.mark.parametrize("rows", [3, 4])
+@pytest.mark.parametrize("scale", [(1, 1, 1), (2, 0.001, 30)])
+def test_a_pose_matrix_loses_its_scale_and_keeps_its_position(rows, scale):
+    poses = np.tile(np.eye(4), (20, 1, 1))
+    poses[:, :3, :3], poses[:, :3, 3] = Rotation.from_quat(awkward()[-20:]).as_matrix(), (1, 2, 3)
+    given = (poses * (*scale, 1))[:, :rows]
+    assert convert(given, "transform", "transform") == approx(poses.reshape(-1, 16), abs=1e-13)
+    by_columns = given[0].T.ravel().tolist()
+    assert convert(by_columns, "transform_columns", "transform") == approx(poses[0].ravel())
+
+
+def test_six_numbers_are_made_orthonormal_and_mrp_agrees_with_scipy():
+    assert convert([0, 5, 0, -2, 7, 0], "rot6d_columns", "xyzw") == approx((0, 0, S, S))
+    mrp = np.random.default_rng(0).normal(size=(50, 3)) * 3
+    assert_same(convert(mrp, "mrp", "xyzw"), Rotation.from_mrp(mrp).as_quat())
+
+
+@pytest.mark.parametrize(
+    "word", ["rpy_rad", "ryp_deg", "pyr", "wxzy", "zyxw", "sxyw", "rot6d_row1"]
+)
+def test_no_hint_leads_to_a_format_of_another_meaning(word):
+    with pytest.raises(QuatRosError) as caught:
+        convert([0, 0, 0], word, "xyzw")
+    assert "did you mean" not in str(caught.value)
+
+
+@pytest.mark.parametrize("threads", ["1", "3"])
+def test_threads_change_neither_the_result_nor_the_row_that_is_named(monkeypatch, threads):
+    monkeypatch.setenv("QUAT_ROS_THREADS", threads)
+    rows = np.random.default_rng(0).normal(size=(200_000, 4))
+    assert_same(convert(converter("xyzw", "rpy")(rows), "rpy", "xyzw"), rows)
+    rows[[70_000, 190_000]] = 0
+    with pytest.raises(QuatRosError, match="row 70000:"):
+        convert(rows, "xyzw", "rpy")

@@ -36,6 +36,11 @@ CASES = {
     "both": (
         "bridge", {"params_file": str(CONFIG / "ned_to_enu.yaml"), "topic": "/imu"},
         "/imu", "/quat_bridge/euler", (10, -20, 60)),
+    "parameters": (
+        "bridge",
+        {"topic": "/imu", "input.world": "ned", "input.body": "frd", "gimbal.warn_deg": "3",
+         "frames.offset": "yaw_deg 5", "depth": "true", "param_file": "mine.yaml"},
+        "/imu", "/quat_bridge/euler", (10, -20, 65)),
     "respawn": (
         "bridge", {"topic": "/imu", "respawn": "true"}, "/imu", "/quat_bridge/euler", (10, 20, 30)),
     "demo": ("demo", {}, None, "/quat_bridge/euler", None),

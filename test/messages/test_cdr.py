@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from quat_ros import Rejected, Sample
 from quat_ros.messages.binding import Binder
-from quat_ros.messages.cdr import byte_reader, byte_writer
+from quat_ros.messages.cdr import block_reader, byte_reader, byte_writer
 from quat_ros.messages.schema.layouts import IMU, LAYOUTS
 from quat_ros.messages.writing.objects import object_writer
 from quat_ros.messages.writing.outputs import outputs_of
@@ -118,3 +118,23 @@ def test_another_encoding_takes_the_plain_route():
     data = b"\x00\x07" + serialized(imu((0, 0, 0, 1), make=bag_message))[2:]
     read = byte_reader(IMU, "xyzw", True, lambda raw: Sample(None, len(raw)))
     assert read(data).stamp_ns == len(data)
+
+
+@each_layout
+@quick
+@given(numbers(st.floats(0, 9)), stamps, names, st.booleans())
+def test_a_block_holds_what_its_messages_hold_or_is_declined(layout, values, stamp, name, little):
+    values = list(map(abs, values))
+    batch = [
+        serialized(filled(layout, v, stamp, name, "c"), little) for v in (values, values[::-1])
+    ]
+    block, one = block_reader(layout, "wxyz")(batch), byte_reader(layout, "wxyz", True, unsupported)
+    for n, sample in enumerate(map(one, batch)):
+        assert all(
+            getattr(sample, p) == tuple(c[n] for c in getattr(block, p)) for p in layout.parts
+        )
+        assert (block.frame_id, block.child_frame_id) == (sample.frame_id, sample.child_frame_id)
+        assert not layout.stamped or block.stamp_ns[n] == stamp
+    odd = [batch[0][:-1], b"", serialized(filled(layout, values, stamp, name, "c"), not little)]
+    odd += [serialized(filled(layout, values, stamp, name, "d"), little)] * layout.child
+    assert [block_reader(layout, "xyzw")([batch[0], data]) for data in odd] == [None] * len(odd)

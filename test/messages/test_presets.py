@@ -24,6 +24,11 @@ def test_each_preset_gives_enu_and_states_its_source(make, preset):
     assert "/" in BUILT_IN[preset].source
 
 
+@pytest.mark.parametrize("preset", ["kuka", "fanuc", "yaskawa", "ur", "abb", "franka"])
+def test_an_arms_position_comes_out_in_metres(make, preset):
+    assert through(make, preset)[1].position == pytest.approx((1, 2, 3))
+
+
 def test_novatels_own_example(make):
     angles = {"roll": -0.296402993, "pitch": 0.311887972, "azimuth": 157.992156267}
     q = through(make, "novatel_inspva", angles)[1].orientation
@@ -57,6 +62,11 @@ def test_explicit_values_win_over_the_preset(make):
         ("px4_odometry_frd", {"pose_frame": 1}, "device_invalid"),
         ("sbg_quat", {"status__solution_mode": 0}, "device_invalid"),
         ("vectornav_common", {"group_fields": 0x20}, "device_invalid"),
+        (
+            "vectornav_attitude",
+            {"group_fields": 3, "vpestatus__attitude_quality": 3},
+            "device_invalid",
+        ),
         ("novatel_inspva", {"status__status": 0}, "device_invalid"),
         ("novatel_inspvax", {"ins_status__status": 1}, "device_invalid"),
         ("ublox_navatt", {"acc_heading": 0}, "device_invalid"),
@@ -73,6 +83,9 @@ def test_a_devices_validity_flags_are_honoured(make, preset, changes, cause):
     ("preset", "changes", "text"),
     [
         ("px4_odometry", {"pose_frame": 2}, "not from north"),
+        ("vectornav_common", {"group_fields": 0x1010, "insstatus__mode": 0}, "not tracking"),
+        ("vectornav_common", {"group_fields": 0x1010, "insstatus__mode": 1}, "aligning"),
+        ("vectornav_attitude", {"group_fields": 3, "vpestatus__attitude_quality": 2}, "is bad"),
         ("sbg_euler", {"status__solution_mode": 1}, "heading drifts"),
         ("novatel_inspva", {"status__status": 2}, "high variance"),
     ],
@@ -141,6 +154,9 @@ def test_novatels_frame_in_tf_is_flu(make):
     (result,) = pipeline.process(make(kind, frame="gps", **fields))
     assert_same(result.sample.orientation, expected("novatel_inspva"))
     assert pipeline.warnings() == []
+    pipeline.add_transforms(tf_message("base", "imu_link", (0, 0, 1, 0), make=make), static=True)
+    pipeline.process(make(kind, frame="gps", **fields))
+    assert "also publishes as 'imu_link'" in pipeline.warnings()[0]
 
 
 @pytest.mark.parametrize(("frame", "warns"), [("fmu_frd", False), ("fmu", True)])

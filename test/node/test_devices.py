@@ -1,14 +1,16 @@
 """Vendors' message types over DDS."""
 
+import time
+
 import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from support.data import px4_setpoints
-from support.messages import parts, ros_message
+from support.messages import imu, parts, ros_message
 from support.ros import QUATERNION, VECTOR
-from support.rotations import assert_same, distance
+from support.rotations import assert_same, distance, rpy
 from support.vendors import DEVICES, expected
 
 
@@ -57,3 +59,17 @@ def test_px4s_setpoint_agrees_as_angles_and_as_a_quaternion(ros):
     bridge.feed(sensor, [ros_message(kind, data=row) for row in rows], a)
     ros.wait(lambda: len(b) == len(rows))
     assert np.degrees(distance(*([parts(m.quaternion) for m in out] for out in (a, b)))) < 1e-5
+
+
+def test_markers_are_thinned_and_show_the_body_in_enu(ros):
+    markers = ros.listen("/quat_bridge/markers", "visualization_msgs/MarkerArray")
+    angles, sensor = ros.listen("/quat_bridge/euler", VECTOR), ros.publisher()
+    bridge = ros.bridge({"output": {"topics": ["euler", "markers"], "world": "ned", "body": "frd"}})
+    bridge.connect(sensor)
+    start = time.monotonic()
+    bridge.feed(sensor, [imu(rpy(10, 20, 30))] * 1000, angles)
+    ros.wait(lambda: markers, lambda: sensor.publish(imu(rpy(10, 20, 30))))
+    assert len(markers) <= 30 * (time.monotonic() - start) + 1
+    found = {marker.ns: marker for marker in markers[0].markers}
+    assert {"nose", "fin", "roll", "pitch", "yaw"} <= found.keys()
+    assert_same(parts(found["nose"].pose.orientation), rpy(10, 20, 30))

@@ -39,21 +39,62 @@ EXAMPLES = {
         "imu", "base_link", rpy(0, 0, 30)),
 }  # fmt: skip
 
+POSE, Q, P = "geometry_msgs/PoseStamped", rpy(10, 20, 30), (1, 2, 3)
+# By file: the inputs, then an output with its type, what to take from it, and the right value.
+WHOLE_MESSAGES = {
+    "mocap_to_px4": lambda: (
+        {"/mocap/pose": ros_message(POSE, pose__orientation=Q, pose__position=P)},
+        "message", "px4_msgs/VehicleOdometry", lambda m: (*m.q, *m.position, m.pose_frame),
+        (0.9515, 0.0381, -0.1893, -0.2393, 1, -2, -3, 2)),
+    "unity_pose": lambda: (
+        {"/unity/pose": ros_message(POSE, pose__orientation=Q, pose__position=P)},
+        "pose", POSE, lambda m: parts(m.pose.orientation) + parts(m.pose.position),
+        (-0.2393, 0.0381, -0.1893, 0.9515, 3, -1, 2)),
+    "arm_pose": lambda: (
+        {"/arm/tool": ros_message("std_msgs/Float64MultiArray", data=[1e3, 2e3, 3e3, 30, 20, 10])},
+        "pose", POSE, lambda m: parts(m.pose.orientation) + parts(m.pose.position), Q + P),
+    "joint_between_imus": lambda: (
+        {"/upper_arm/imu": imu(rpy(0, 0, 40)), "/forearm/imu": imu(rpy(0, 120, 40))},
+        "elbow/joint_state", "sensor_msgs/JointState", lambda m: (*m.name, *m.position),
+        ("elbow", np.radians(120))),
+    "imu_and_magnetometer": lambda: (
+        {"/mag_in": ros_message(
+            "sensor_msgs/MagneticField", frame="imu", magnetic_field=(20, 10, 40)),
+         "/tf_static": tf_message("base_link", "imu", rpy(180, 0, 0))},
+        "mag/message", "sensor_msgs/MagneticField",
+        lambda m: (m.header.frame_id, *parts(m.magnetic_field)), ("base_link", 20, -10, -40)),
+}  # fmt: skip
 
-@pytest.mark.parametrize("path", sorted(CONFIG.glob("*.yaml")), ids=lambda path: path.stem)
-def test_the_example_converts(ros, path):
-    inputs, output, frame, q = EXAMPLES[path.stem]()
-    heard = ros.listen(f"/quat_bridge/{output}", IMU if output == "imu" else QUATERNION)
+
+def first_output(ros, name, inputs, output, kind):
+    heard = ros.listen(f"/quat_bridge/{output}", kind)
     sensors = [
         (ros.node.create_publisher(type(m), topic, qos(latched=topic == "/tf_static")), m)
         for topic, m in inputs.items()
     ]
-    bridge = ros.bridge(file=path).connect(*(sensor for sensor, _ in sensors))
+    bridge = ros.bridge(file=CONFIG / f"{name}.yaml").connect(*(sensor for sensor, _ in sensors))
     out = ros.wait(lambda: heard, lambda: [sensor.publish(m) for sensor, m in sensors])[0]
-    assert out.header.frame_id == frame
-    assert_same(parts(out.orientation if output == "imu" else out.quaternion), q, 2e-7)
-    if path.stem in ("sideways_imu", "imu_transformer"):
-        assert parts(out.angular_velocity) == pytest.approx((0, 0, 1))
-        assert parts(out.linear_acceleration) == pytest.approx((0, 0, 9.8))
     bridge.status(since=len(bridge.statuses))
     assert "still labelled" not in bridge.log
+    return out
+
+
+def test_every_example_is_tried():
+    assert {path.stem for path in CONFIG.glob("*.yaml")} == {*EXAMPLES, *WHOLE_MESSAGES}
+
+
+@pytest.mark.parametrize("name", WHOLE_MESSAGES)
+def test_the_example_converts_a_whole_message(ros, name):
+    inputs, output, kind, take, expected = WHOLE_MESSAGES[name]()
+    assert take(first_output(ros, name, inputs, output, kind)) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_example_converts(ros, name):
+    inputs, output, frame, q = EXAMPLES[name]()
+    out = first_output(ros, name, inputs, output, IMU if output == "imu" else QUATERNION)
+    assert out.header.frame_id == frame
+    assert_same(parts(out.orientation if output == "imu" else out.quaternion), q, 2e-7)
+    if name in ("sideways_imu", "imu_transformer"):
+        assert parts(out.angular_velocity) == pytest.approx((0, 0, 1))
+        assert parts(out.linear_acceleration) == pytest.approx((0, 0, 9.8))

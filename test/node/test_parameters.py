@@ -103,3 +103,21 @@ def test_tare_zeroes_the_heading_or_everything_and_can_be_undone(ros):
     assert bridge.set({"a.frames.offset": literal}).successful
     assert "would lose" in call("tare_undo").message
     assert published() == [0, 0, 0]
+
+
+def test_a_joints_tare_names_its_parameter_and_can_be_undone(ros):
+    angles = ros.listen("/quat_bridge/b/euler_deg", VECTOR)
+    upper, lower = ros.publisher("/upper"), ros.publisher()
+    streams = {"streams": ["a", "b"], "a.input.topic": "/upper", "b.frames.relative_to": "a"}
+    bridge = ros.bridge({**DEGREES, **streams, "frames.wait": 10}).connect(upper, lower)
+
+    def joint(yaw, seconds):
+        upper.publish(imu(rpy(0, 0, yaw), seconds))
+        return parts(bridge.feed(lower, [imu(rpy(0, 20, yaw), seconds)], angles)[0].vector)
+
+    assert joint(0, 1) == pytest.approx((0, 20, 0))
+    assert ros.call(Trigger, "/quat_bridge/b/tare").message == "b.frames.zero: rpy_deg 0 -20 0"
+    assert joint(90, 2) == pytest.approx((0, 0, 0), abs=1e-9)
+    assert ros.call(Trigger, "/quat_bridge/b/tare_undo").success
+    assert joint(90, 3) == pytest.approx((0, 20, 0))
+    assert ros.call(Trigger, "/quat_bridge/b/align_heading").message == "rpy_deg 0 0 0"

@@ -1,5 +1,3 @@
-from itertools import product
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from support.data import husky
 from support.rig import Rig
-from support.rotations import assert_same, degrees_of, rotations, rpy, vectors
+from support.rotations import assert_same, degrees_of, rotations, rpy, triples, vectors
 
 NED = {"input.world": "ned", "input.body": "frd"}
 C = (0.1, 0.2, 0.3, 0.2, 0.4, 0.5, 0.3, 0.5, 0.6)
@@ -17,10 +15,7 @@ ABSENT = (-1.0, *[0.0] * 8)
 
 def axes_of(letters):
     """Return every right-handed triple, with its axes as the columns of a rotation."""
-    directions = dict(zip(letters, np.kron(np.eye(3), [[1], [-1]]), strict=True))
-    matrices = {
-        "".join(t): np.array([directions[c] for c in t]).T for t in product(letters, repeat=3)
-    }
+    matrices = triples(letters)
     return {k: Rotation.from_matrix(m) for k, m in matrices.items() if np.linalg.det(m) > 0.5}
 
 
@@ -168,3 +163,18 @@ def test_a_tare_zeroes_what_is_published(outputs, heading_only):
     rig.tare("default", heading_only)
     after = degrees_of(rig.send(rpy(10, 20, 130)).sample.orientation)
     assert after == pytest.approx([*before[:2], 0] if heading_only else [0, 0, 0], abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("settings", "ids", "cure"),
+    [
+        ({}, ("imu_link_ned", None), "set input.world: ned and input.body: frd"),
+        ({}, ("odom_ned", "base"), "set input.world: ned, and if not, input.world: enu"),
+        ({}, ("map", "camera_optical_frame"), "set input.body: optical"),
+        ({"input.world": "enu"}, ("imu_frd", None), "set input.body: frd"),
+    ],
+)
+def test_a_label_that_contradicts_the_default_axes_warns(settings, ids, cure):
+    rig = Rig(settings)
+    rig.send(rpy(0, 0, 0), frame_id=ids[0], child_frame_id=ids[1])
+    assert [cure in note for note in rig.health().notes] == [True]

@@ -1,10 +1,13 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from quat_ros import QuatRosError
+from quat_ros import Pipeline, Quaternion, QuatRosError
 from quat_ros.core.algebra import multiply
 from quat_ros.pipeline.tare import align_heading
+from support.messages import imu
 from support.rig import Rig
-from support.rotations import assert_same, rpy
+from support.rotations import assert_same, rotations, rpy
 
 
 def linked(kind, **more):
@@ -101,3 +104,80 @@ def test_a_static_pair_of_frames_carries_a_stream_at_any_time():
         assert_same(rig.send(rpy(0, 0, 5), seconds, "b").sample.orientation, rpy(0, 0, 35))
     rig.streams.change({"a.frames.offset": "yaw_deg 10"})
     assert_same(rig.send(rpy(0, 0, 5), 1, "b").sample.orientation, rpy(0, 0, 45))
+
+
+def joint_after(rig, upper, lower, seconds):
+    rig.send(upper, seconds, "a")
+    return rig.send(lower, seconds, "b").sample.orientation
+
+
+def test_a_tared_elbow_stays_zero_when_both_sensors_turn():
+    rig = linked("relative_to")
+    joint_after(rig, rpy(0, 0, 0), rpy(0, 20, 0), 0)
+    rig.tare("b", heading_only=False)
+    assert_same(joint_after(rig, rpy(0, 0, 90), rpy(0, 20, 90), 1), rpy(0, 0, 0), 1e-9)
+    assert_same(joint_after(rig, rpy(0, 0, 90), rpy(0, 50, 90), 2), rpy(0, 30, 0), 1e-9)
+
+
+tares = st.lists(st.tuples(st.sampled_from("abc"), st.booleans()), min_size=1, max_size=3)
+
+
+@given(rotations, rotations, rotations, rotations, tares, st.booleans())
+def test_after_any_tares_moving_the_whole_rig_changes_no_relative_stream(
+    base, head, lower, motion, tares, frd
+):
+    axes = {"world": "frd", "body": "frd"} if frd else {}
+    rig = Rig(
+        {"streams": ["a", "b", "c"], "c.frames.parent": "a", "b.frames.relative_to": "c",
+         "a.output.world": "ned", "b.output": axes, "b.frames.mount": "rpy_deg 5 6 7"}
+    )  # fmt: skip
+
+    def measure(turn, seconds):
+        rig.send((turn * base).xyzw, seconds, "a")
+        rig.send(head.xyzw, seconds, "c")
+        return rig.send((turn * lower).xyzw, seconds, "b").sample.orientation
+
+    for n, (name, heading_only) in enumerate(tares):
+        measure(Quaternion(), n)
+        rig.tare(name, heading_only)
+    still = measure(Quaternion(), 5)
+    assert_same(measure(motion, 6), still, 1e-9)
+    if tares[-1] == ("b", False):
+        assert_same(still, rpy(0, 0, 0), 1e-9)
+
+
+def test_a_tared_reference_reads_zero_and_so_does_what_it_carries():
+    rig = Rig({"streams": ["a", "b", "c"], "b.frames.relative_to": "a", "c.frames.parent": "a"})
+    rig.send(rpy(10, 20, 30), 0, "a")
+    rig.tare("a", heading_only=False)
+    assert_same(rig.send(rpy(10, 20, 30), 1, "a").sample.orientation, rpy(0, 0, 0), 1e-9)
+    assert_same(rig.send(rpy(0, 0, 5), 1, "c").sample.orientation, rpy(0, 0, 5), 1e-9)
+    assert_same(rig.send(rpy(10, 20, 30), 1, "b").sample.orientation, rpy(0, 0, 0), 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("kind", "position", "frame"),
+    [("relative_to", (3, 0, 0), "tractor"), ("parent", (-4, 3, 0), "map")],
+)
+def test_a_linked_pose_takes_its_position_and_frame_from_the_link(kind, position, frame):
+    rig = linked(kind)
+    rig.send(rpy(0, 0, 90), 0, "a", position=(1, 2, 0), frame_id="map", child_frame_id="tractor")
+    s = rig.send(rpy(0, 0, 0), 0, "b", position=(1, 5, 0), frame_id="x", child_frame_id="y").sample
+    assert s.position == pytest.approx(position)
+    assert (s.frame_id, s.child_frame_id, rig.health("b").notes) == (frame, "y", [])
+
+
+def test_a_position_is_left_out_where_the_reference_has_none():
+    rig = linked("relative_to")
+    rig.send(rpy(0, 0, 90), 0, "a", frame_id="upper")
+    assert rig.send(rpy(0, 0, 0), 0, "b", position=(1, 5, 0)).sample.position is None
+    assert "position is left out" in rig.health("b").notes[0]
+
+
+def test_a_relative_streams_pose_is_in_the_references_frame_and_its_imu_in_its_own():
+    pipeline = Pipeline(
+        {"streams": ["a", "b"], "b.frames.relative_to": "a", "output.topics": ["pose", "imu"]}
+    )
+    pipeline.process(imu(rpy(0, 0, 0), frame="upper"), "a")
+    out = pipeline.messages(pipeline.process(imu(rpy(0, 20, 0), frame="lower"), "b")[0])
+    assert [out[name].header.frame_id for name in ("pose", "imu")] == ["upper", "lower"]

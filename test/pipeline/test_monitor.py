@@ -79,3 +79,10 @@ def test_the_log_is_throttled_and_holds_no_control_characters():
         monitor.poll(tick / 10, Supply())
     assert sum("zero_norm" in text for _, text in monitor.lines) == 3
     assert all(text.isprintable() for _, text in monitor.lines)
+
+
+def test_silence_is_no_error_until_discovery_has_had_its_time():
+    _, monitor = watched()
+    assert monitor.poll(4.0, Supply("no publisher", discovering=True)).level == WARN
+    assert [level for level, _ in monitor.lines] == [OK]
+    assert monitor.poll(5.1, Supply("no publisher")).level == ERROR

@@ -102,7 +102,7 @@ def test_transforms_from_before_time_restarted_are_not_used(rig):
 
 def test_a_bad_transform_is_reported_and_leaves_the_good_one(rig):
     rig.tf("base", "imu", rpy(0, 0, 90))
-    for q in ((0, 0, 0, 0), (float("nan"), 0, 0, 1)):
+    for q in ((0, 0, 0, 0), (float("nan"), 0, 0, 1), (0, 0, 1.57, 1), (0, 0, 0, 1.006)):
         rig.tf("base", "imu", q)
         assert "base -> imu is ignored" in rig.health().concerns.pop("tf")
     assert_same(send(rig, 0), rpy(0, 0, -90))
@@ -134,3 +134,42 @@ def test_each_instant_in_one_message_is_a_sample_for_a_pair():
     batch = [Transform("a", "b", n, rpy(0, 0, n)) for n in (1, 2, 3)]
     rig.streams.add_transforms(batch, static=False)
     assert [result.sample.stamp_ns for result in rig.results] == [1, 2, 3]
+
+
+def test_a_transform_within_tf2s_tolerance_is_used(rig):
+    rig.tf("base", "imu", (0, 0, 0.71, 0.7))
+    assert_same(send(rig, 0), (0, 0, -0.71, 0.7))
+
+
+@pytest.mark.parametrize("late", [[10.25], [10.1, 10.25], [3], [10.25, 10.1]])
+@pytest.mark.parametrize("late_sample", [False, True])
+def test_late_transforms_cost_no_history(rig, late, late_sample):
+    for seconds, yaw in ((10, 0), (10.5, 0), (11, 90), *((t, 0) for t in late)):
+        rig.tf("base", "imu", rpy(0, 0, yaw), seconds)
+    if late_sample:
+        send(rig, 11)
+        send(rig, 10.5)
+    rig.tf("base", "imu", rpy(0, 0, 90), 11.25)
+    assert_same(rig.results[-1].sample.orientation if late_sample else send(rig, 10.5), LEVEL)
+
+
+def test_a_loop_restarts_is_counted_and_loses_no_sample(rig):
+    pair = Rig({"input.tf_parent": "base", "input.tf_child": "imu"})
+    first, second = [(0, 10), (0.5, 20), (1, 30)], [(0, 40), (0.4, 50), (0.8, 60)]
+    for seconds, yaw in first + second:
+        pair.tf("base", "imu", rpy(0, 0, yaw), seconds)
+        rig.tf("base", "imu", rpy(0, 0, -yaw), seconds)
+        send(rig, seconds)
+    for each in (rig, pair):
+        yaws = [rpy(0, 0, yaw) for _, yaw in first + second]
+        assert_same([result.sample.orientation for result in each.results], yaws)
+        assert each.health().restarts == 1
+    assert_same(send(rig, 0.6), rpy(0, 0, 55))
+
+
+def test_one_late_transform_is_no_restart_for_a_pair():
+    rig = Rig({"input.tf_parent": "a", "input.tf_child": "b"})
+    for seconds in (10, 11, 10.25, 11.25):
+        rig.tf("a", "b", LEVEL, seconds, at=(1.0, 2.0, 3.0))
+    assert (len(rig.results), rig.health().restarts) == (3, 0)
+    assert rig.results[0].sample.position == (1, 2, 3)

@@ -1,7 +1,8 @@
 import pytest
 
-from quat_ros import SettingError
+from quat_ros import Pipeline, SettingError
 from quat_ros.pipeline.group import StreamGroup
+from quat_ros.settings.launch_arguments import sort_arguments
 from quat_ros.settings.table import MAX_STREAMS, TABLE
 from support.rig import Rig
 from support.rotations import assert_same, rpy
@@ -17,6 +18,14 @@ TWO = {"streams": ["a", "b"]}
         ({**TWO, "a.input.topc": "x"}, "did you mean a.input.topic"),
         ({**TWO, "c.frames.mount": "yaw 1"}, "c is not in streams"),
         ({"input.world": "neu"}, "input.world is 'neu'.*left-handed, and input.body is not"),
+        ({"output.body": "ruf"}, "output.body is 'ruf'.*output.world is not"),
+        ({"input.world": "ruf", "input.body": "ruf", "frames.target": "x"}, "tf cannot describe"),
+        ({"input.gravity_inverted": True}, "not a parameter; input has acceleration_inverted"),
+        ({"input.length_unit": "km"}, "one of m, cm, mm, um$"),
+        ({"input.orientation_stddev_deg": "1 2"}, "or three"),
+        ({"frames.lever_arm": "tf"}, "needs frames.target"),
+        ({"output.topics": ["joint_state"]}, "output.joint_axis is not set"),
+        ({"output.joint_axis": "0 0 0"}, "axis is zero"),
         ({"input.body": "ned"}, "input.body is 'ned'"),
         ({"input.format": "zyx"}, "szyx.*rzyx"),
         ({"input.type": "Imu"}, "such as sensor_msgs/msg/Imu"),
@@ -95,6 +104,12 @@ def test_other_nodes_parameters_pass_and_near_misses_warn():
         ({"input.world": "ned", "input.body": "flu"}, ""),
         ({"input.world": "ned", "output.world": "ned"}, ""),
         ({"input.world": "nwu"}, ""),
+        ({"input.world": "eus"}, "with +y up, but the body is still flu"),
+        ({"input.world": "eus", "frames.mount": "yaw 1"}, "set input.body to its real axes"),
+        ({"input.world": "eus", "frames.mount": "rpy_deg 90 0 0"}, ""),
+        ({"input.world": "eus", "input.body": "fur"}, ""),
+        ({"input.body": "frd"}, "set input.world to ned, or to enu"),
+        ({"output.body": "optical"}, "with -y up, but the world is still enu"),
     ],
 )
 def test_half_a_setting_is_warned_of(given, text):
@@ -117,3 +132,32 @@ def test_a_refused_change_leaves_all_the_old_values_in_force():
     assert_same(rig.send(rpy(0, 0, 0)).sample.orientation, rpy(0, 0, 10))
     rig.streams.change({"frames.offset": "yaw_deg 20"})
     assert_same(rig.send(rpy(0, 0, 0)).sample.orientation, rpy(0, 0, 20))
+
+
+def test_a_live_change_raises_the_doubts_that_start_up_does():
+    pipeline = Pipeline()
+    pipeline.update({"frames.mount": "rpy 90 0 -90"})
+    assert pipeline.warnings() == Pipeline({"frames.mount": "rpy 90 0 -90"}).warnings() != []
+
+
+def test_a_misspelt_preset_gets_no_hint_at_one_with_other_axes():
+    with pytest.raises(SettingError, match="sbg_quat_ned is unknown; there are"):
+        Pipeline({"input.preset": "sbg_quat_ned"})
+
+
+def test_launch_arguments_are_passed_on_and_a_parents_own_are_let_be():
+    given = {"topic": "/imu", "input.world": "ned", "a.input.field": "y", "gimbal.warn_deg": "3"}
+    given |= {
+        "processors": "[smooth]",
+        "smooth.time_constant": "1",
+        "robot": "x",
+        "output": "screen",
+    }
+    given |= {"param_file": "a.yaml", "input.wrold": "ned", "depth": "true", "camera.fps": "30"}
+    words, warnings = sort_arguments(given, ["topic", "params_file"], ["smooth"])
+    assert words == [
+        'input.world:="ned"', 'a.input.field:="y"', "gimbal.warn_deg:=3", "processors:=[smooth]",
+        "smooth.time_constant:=1",
+    ]  # fmt: skip
+    hints = ("did you mean params_file", "did you mean input.world", "value does not suit")
+    assert all(hint in text for hint, text in zip(hints, warnings, strict=True))

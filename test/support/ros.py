@@ -18,6 +18,7 @@ from support.messages import IMU, ros_type
 from support.processes import executable
 
 PATIENCE = 60.0  # seconds; only a failing test waits this long
+PROGRAM = "quat_bridge"
 OK, WARN, ERROR = 0, 1, 2
 QUATERNION, VECTOR = "geometry_msgs/QuaternionStamped", "geometry_msgs/Vector3Stamped"
 
@@ -90,13 +91,13 @@ class Ros:
         out, err = (path.read_text() for path in paths)
         return SimpleNamespace(status=process.returncode, out=out, err=err)
 
-    def bridge(self, settings=None, *arguments, name="/quat_bridge", file=None):
+    def bridge(self, settings=None, *arguments, name="/quat_bridge", file=None, program=PROGRAM):
         """Start the executable. Unless `file` is given, `input.topic` defaults to /imu."""
         if file is None:
             file = self.folder / f"settings{len(self.bridges)}.yaml"
             values = {"input.topic": "/imu", **(settings or {})}
             file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
-        self.bridges.append(Bridge(self, name, ["--params-file", str(file), *arguments]))
+        self.bridges.append(Bridge(self, name, ["--params-file", str(file), *arguments], program))
         return self.bridges[-1]
 
     def call(self, kind, service, **fields):
@@ -112,14 +113,14 @@ class Ros:
 
 
 class Bridge:
-    def __init__(self, ros, name, arguments):
+    def __init__(self, ros, name, arguments, program=PROGRAM):
         self._ros, self.name, self.statuses = ros, name, []
         # Made after the test's other subscriptions, so a status shows that those are matched too.
         ros.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 1000)
         self._log = ros.folder / f"bridge{len(ros.bridges)}.log"
         if arguments is not None:
             with self._log.open("w") as log:
-                command = (executable("quat_bridge"), "--ros-args", *arguments)
+                command = (executable(program), "--ros-args", *arguments)
                 self.process = ros.spawn(*command, stdout=log, stderr=log)
 
     @property

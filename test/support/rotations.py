@@ -61,3 +61,12 @@ def rpy(roll, pitch, yaw):
 
 def degrees_of(xyzw):
     return convert(xyzw, "xyzw", "rpy_deg")
+
+
+def triples(letters):
+    """Return all 48 triples of axes, each with its directions as the columns of a matrix."""
+    directions = dict(zip(letters, np.kron(np.eye(3), [[1], [-1]]), strict=True))
+    matrices = {
+        "".join(t): np.array([directions[c] for c in t]).T for t in product(letters, repeat=3)
+    }
+    return {name: m for name, m in matrices.items() if abs(np.linalg.det(m)) > 0.5}

@@ -8,8 +8,9 @@ from pathlib import Path
 from quat_ros.cli import options
 from quat_ros.core.errors import QuatRosError, printable
 from quat_ros.messages.binding import Binder
-from quat_ros.messages.schema.introspection import load_type
-from quat_ros.messages.writing.outputs import outputs_of, topic_of
+from quat_ros.messages.schema.introspection import is_installed, load_type
+from quat_ros.messages.writing.objects import object_writer
+from quat_ros.messages.writing.outputs import Output, outputs_of, topic_of
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.settings import overrides
 from quat_ros.settings.description import describe
@@ -28,28 +29,37 @@ def run(args: argparse.Namespace) -> None:
     lines: list[str] = []
     for node in overrides.nodes_in(sections, args.node):
         try:
-            lines += _describe_node(node, overrides.values_for(node, sections, args.param))
+            lines += _describe_node(node, *overrides.values_for(node, sections, args.param))
         except QuatRosError as error:
             raise QuatRosError(f"{args.file}, node {node}: {error}") from None
     print(*map(printable, lines), "The parameters are valid.", sep="\n")
 
 
-def _describe_node(node: str, values: dict[str, object]) -> Iterator[str]:
+def _describe_node(node: str, values: dict[str, object], notes: list[str]) -> Iterator[str]:
     streams = StreamGroup(values)
     binder = Binder(streams)
     streams.settings.require_inputs()
     renamed = node != overrides.DEFAULT_NODE
     yield f"Node {node}{' (start it under this name, or it will not get these)' if renamed else ''}"
-    yield from (f"  Warning: {warning}" for warning in binder.warnings)
+    sources = {name: _describe_input(binder, name) for name in streams}
+    yield from (f"  Warning: {warning}" for warning in (*notes, *binder.warnings))
     for name, stream in streams.items():
-        source = _describe_input(binder, name)
+        source = sources[name]
         settings = stream.settings
         yield f"  Stream {name}"
         yield from (f"    {step}" for step in (source, *describe(settings)))
-        types = {o.name: o.type for o in outputs_of(settings, settings.input.type)}
+        types = {o.name: _describe_output(o) for o in outputs_of(settings, settings.input.type)}
         for output in settings.output.topics:
             kind = types.get(output, "the input's type")
             yield f"    publishes {topic_of(settings, output, node)} ({kind})"
+
+
+def _describe_output(output: Output) -> str:
+    if output.compile and not is_installed(output.type):
+        return f"{output.type}; not installed here, so its fields are unchecked"
+    if output.compile:
+        object_writer(output)
+    return output.type
 
 
 def _describe_input(binder: Binder, name: str) -> str:
@@ -65,10 +75,8 @@ def _describe_input(binder: Binder, name: str) -> str:
         kind += "" if preset else "; a device's type may bring a preset, with its own axes"
     else:
         preset, _ = binder.settle(name, kind)
-        try:
-            example = load_type(kind)()
-        except QuatRosError:
-            kind += "; not installed here, so its fields are unchecked"
+        if is_installed(kind):
+            binder.bind(name, load_type(kind)())
         else:
-            binder.bind(name, example)
+            kind += "; not installed here, so its fields are unchecked"
     return f"reads {topic} ({kind})" + (f" with the preset {preset}" if preset else "")

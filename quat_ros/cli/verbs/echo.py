@@ -8,16 +8,19 @@ from threading import Event
 from rich.live import Live
 
 from quat_ros.cli import options
-from quat_ros.core.errors import printable
+from quat_ros.core.errors import QuatRosError
 from quat_ros.messages.binding import Binder
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.health.monitor import OK, Status
 from quat_ros.pipeline.result import Result
+from quat_ros.settings.per_stream import Content
 from quat_ros.views import terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("topic", metavar="TOPIC", help="the topic, or a stream of --params-file")
+    parser.add_argument(
+        "topic", nargs="?", metavar="TOPIC", help="the topic, or a stream of --params-file"
+    )
     parser.add_argument("--once", action="store_true", help="show one sample and end")
     options.add_parameters(parser)
 
@@ -29,8 +32,7 @@ def run(args: argparse.Namespace) -> None:
     name = options.select_stream(values, args.topic)
     binder = Binder(StreamGroup(values))
     stream = binder.streams[name]
-    for warning in binder.warnings:
-        print(printable(warning), file=sys.stderr)
+    told: list[str] = []
     live = Live(auto_refresh=False) if sys.stdout.isatty() else None
     latest: Result | None = None
     status: Status | None = None
@@ -44,6 +46,11 @@ def run(args: argparse.Namespace) -> None:
 
     def tick(news: Status | None, stop: Event) -> None:
         nonlocal status
+        if not told or news:  # a type's preset can bring doubts of its own
+            options.warn([warning for warning in binder.warnings if warning not in told])
+            told[:] = ["", *binder.warnings]
+        if stream.settings.content is not Content.ORIENTATION:
+            raise QuatRosError(f"echo shows one orientation, not {stream.settings.content.value}")
         if (
             not live
             and news
@@ -63,4 +70,4 @@ def run(args: argparse.Namespace) -> None:
 
     stream.emit = emit
     with live or nullcontext():
-        listen(binder, name, tick)
+        listen(binder, name, tick, lambda note: options.warn([note]))

@@ -118,5 +118,5 @@ def _live(args: argparse.Namespace, values: dict[str, object]) -> _Collector:
         if collector.full or now - first_sample > seconds:
             stop.set()
 
-    listen(binder, collector.stream.name, tick)
+    listen(binder, collector.stream.name, tick, print)
     return collector

@@ -16,7 +16,7 @@ def _arm(field: str, format: str, unit: str, source: str, **more: object) -> Pre
 
 
 _CARLA = "carla-simulator/ros-bridge, carla_common/transforms.py"
-_ROBOCEPTION = "Roboception's rc_visard manual, Pose formats (doc.rc-visard.com/latest)"
+_ROBOCEPTION = "Roboception's manual, Pose formats (docs.baslerweb.com/stereovisard)"
 _EVO = "MichaelGrupp/evo, evo/tools/file_interface.py"
 
 BUILT_IN: dict[str, Adapter] = {

@@ -27,6 +27,13 @@ def load_type(name: str) -> Any:
     return loaded
 
 
+def is_installed(name: str) -> bool:
+    try:
+        return bool(load_type(name))
+    except QuatRosError:
+        return False
+
+
 def field_names(value: Any) -> list[str]:
     """Return a message's fields, or nothing for a value that is no message."""
     if hasattr(value, "get_fields_and_field_types"):

@@ -1,6 +1,7 @@
 """Sending each result to the outputs that it belongs on."""
 
 from collections.abc import Callable, Iterable
+from math import inf
 from typing import Any
 
 from quat_ros.core.errors import Rejected
@@ -12,11 +13,18 @@ Sink = Callable[[Any], object]
 
 
 def dispatch(
-    routes: Iterable[tuple[Output, Writer, Sink]], refusals: tuple[type[Exception], ...] = ()
+    routes: Iterable[tuple[Output, Writer, Sink]],
+    refusals: tuple[type[Exception], ...] = (),
+    thin: bool = True,
 ) -> Callable[[Result], None]:
-    """Return a stream's `emit`. A sink that raises one of `refusals` costs only that sample."""
+    """Return a stream's `emit`. A sink that raises one of `refusals` costs only that sample.
+
+    `thin` holds outputs to their period by the samples' own times.
+    """
     # A writer that can reject a sample goes first, so that no output gets one that is rejected.
     routes = sorted(routes, key=lambda route: route[0].plain)
+    if thin:
+        routes = [_thinned(*route) if route[0].period_ns else route for route in routes]
     always = [(write, sink) for output, write, sink in routes if output.name != "gimbal_lock"]
     with_lock = [(write, sink) for _, write, sink in routes]
     vectors_alone = [(write, sink) for output, write, sink in routes if output.takes_vectors_alone]
@@ -36,3 +44,15 @@ def dispatch(
             raise Rejected("publish_failed", f"the middleware refused it: {error}") from None
 
     return emit
+
+
+def _thinned(output: Output, write: Writer, sink: Sink) -> tuple[Output, Writer, Sink]:
+    last = -inf
+
+    def send(result: Result) -> None:
+        nonlocal last
+        if abs(result.sample.time_ns - last) >= output.period_ns:
+            last = result.sample.time_ns
+            sink(write(result))
+
+    return output, lambda result: result, send

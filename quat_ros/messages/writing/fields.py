@@ -114,7 +114,7 @@ class FieldWriter:
                     return part_of(s, name) or (nan,) * SIZES[name]
                 return standard_part(s, name)
 
-            if name != "orientation" and path != out.field:
+            if name != "orientation":
                 self._add(name if named.get(name) else "preset", path, SIZES[name], value)
         for name, path in preset.variances.items():
             self._add("preset", path, 3, lambda s, name=name: self._variances(s, name))  # type: ignore[misc]

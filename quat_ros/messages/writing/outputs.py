@@ -14,6 +14,7 @@ from quat_ros.messages.devices.mirror import description
 from quat_ros.messages.devices.presets import BUILT_IN
 from quat_ros.messages.schema.definitions import Types
 from quat_ros.messages.schema.layouts import IMU, LAYOUTS, POSE, QUATERNION, TRANSFORM, Layout
+from quat_ros.messages.writing import markers
 from quat_ros.messages.writing.fields import FieldWriter
 from quat_ros.messages.writing.parts import standard_part
 from quat_ros.messages.writing.setters import slot_at
@@ -44,6 +45,7 @@ class Output:
     # In place of all that: what makes a writer of message objects.
     compile: Callable[[Types], Callable[[Result], Any]] | None = None
     takes_vectors_alone: bool = False  # it is written for a result that has no angles
+    period_ns: int = 0  # the least time between two
 
     @property
     def plain(self) -> bool:
@@ -83,6 +85,7 @@ def _joint_state(name: str, types: Types) -> Callable[[Result], Any]:
     def write(result: Result) -> Any:
         message = types.blank(_JOINT)
         stamp, message.name = message.header.stamp, [name]
+        message.header.frame_id = result.sample.frame_id
         stamp.sec, stamp.nanosec = divmod(result.sample.stamp_ns or 0, 10**9)
         put(message, [result.joint_angle])
         return message
@@ -125,6 +128,8 @@ def outputs_of(settings: StreamSettings, input_type: str = "") -> list[Output]:
     known["tf"] = replace(_whole("tf", TRANSFORM), type=TF_TYPE, frames=lambda s: frames)
     joint = partial(_joint_state, settings.output.joint_name or settings.name)
     known["joint_state"] = Output("joint_state", _JOINT, compile=joint)
+    drawing = partial(markers.marker_writer, settings.output.euler)
+    known["markers"] = Output("markers", markers.TYPE, compile=drawing, period_ns=markers.PERIOD_NS)
     if kind := settings.output.type or input_type:
         known["message"] = _message(settings, kind)
     return [known[name] for name in settings.output.topics if name in known]

@@ -5,6 +5,7 @@ or the feature is left out.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,7 @@ RclError: type[Exception] = _rclpy.RCLError
 InvalidArguments: tuple[type[Exception], ...] = (
     _rclpy.RCLError, _rclpy.RCLInvalidROSArgsError, _rclpy.UnknownROSArgsError
 )  # fmt: skip
-CAN_WAIT = hasattr(_rclpy, "WaitSet") and hasattr(_rclpy.Subscription, "take_message")
+_CAN_TAKE = hasattr(getattr(_rclpy, "Subscription", None), "take_message")
 
 
 def overrides_of(node: Any) -> dict[str, object]:
@@ -39,7 +40,7 @@ def byte_sink(publisher: Any) -> Callable[[bytes], object]:
 
 def taker(subscription: Any) -> Callable[[], tuple[bytes, dict[str, Any]] | None]:
     """Return a function that gives a raw subscription's next message and its info, or None."""
-    if not CAN_WAIT:
+    if not _CAN_TAKE:
         return lambda: None
     return partial(subscription.handle.take_message, subscription.msg_type, True)
 
@@ -59,6 +60,23 @@ def wait_set(node: Any, subscriptions: int) -> Any:
     return _rclpy.WaitSet(subscriptions, 1, 0, 0, 0, 0, node.context.handle)
 
 
+def can_wait(node: Any) -> bool:
+    """Try what the fast loop needs of rclpy."""
+    try:
+        trial, bell = wait_set(node, 1), _rclpy.GuardCondition(node.context.handle)
+        trial.clear_entities()
+        trial.add_guard_condition(bell)
+        trial.wait(0)
+        trial.get_ready_entities("subscription")
+        return (
+            _CAN_TAKE
+            and callable(trial.add_subscription)
+            and callable(bell.trigger_guard_condition)
+        )
+    except (AttributeError, TypeError, RuntimeError):
+        return False
+
+
 class LostEvents:
     """The middleware's count of a subscription's lost messages, polled in place of a callback."""
 
@@ -66,12 +84,15 @@ class LostEvents:
         try:
             kind = _events.QoSSubscriptionEventType.RCL_SUBSCRIPTION_MESSAGE_LOST
             name = "EventHandle" if hasattr(_rclpy, "EventHandle") else "QoSEvent"  # Humble
-            self._event = getattr(_rclpy, name)(subscription.handle, kind)
+            self._event: Any = getattr(_rclpy, name)(subscription.handle, kind)
         except (AttributeError, _events.UnsupportedEventTypeError):
             self._event = None
+        self._total = 0
 
     def total(self) -> int:
-        return int(self._event.take_event().total_count) if self._event else 0
+        with suppress(RuntimeError, AttributeError):  # it gives None, or raises, if it has no news
+            self._total = int(self._event.take_event().total_count)
+        return self._total
 
     def close(self) -> None:
         if self._event:

@@ -11,34 +11,64 @@ from collections.abc import Callable
 from threading import Event, Thread
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import ExternalShutdownException, ShutdownException, SingleThreadedExecutor
 
 from quat_ros.node.runtime import internals
 from quat_ros.node.runtime.threads import calm_timer_thread
-from quat_ros.node.subscribing.supervisor import TICK, Supervisor
+from quat_ros.node.subscribing.raw_subscription import RawSubscription
+from quat_ros.node.subscribing.supervisor import TICK
 
 _TURN = range(32)  # messages from one subscription before the others get theirs
 _QUIET_NS = 20_000_000  # after so long without a message, the flow counts as stopped
 
 
-def spin(node: Any, inputs: Supervisor, tick: Callable[[], None], stop: Event) -> None:
-    """Run a node until `stop` is set. `tick` polls `inputs`, and is called every `TICK` seconds."""
-    fast = internals.CAN_WAIT and inputs.fast
-    executor = _Watcher(node) if fast else SingleThreadedExecutor(context=node.context)
-    executor.add_node(node)
+Subscriptions = Callable[[], list[RawSubscription]]
+
+
+class _HooksChanged(Exception):
+    """This rclpy's executor does not work as `_Watcher` expects."""
+
+
+def start_ticker(node: Any, tick: Callable[[], None]) -> Any:
+    """Return a timer for other executors. Its steady clock runs on while simulated time pauses."""
+    return node.create_timer(TICK, tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def spin(
+    node: Any, subscriptions: Subscriptions, tick: Callable[[], None], stop: Event, fast: bool
+) -> None:
+    """Run a node until `stop` is set. `tick` is called every `TICK` seconds."""
     if fast:
-        calm_timer_thread()
+        try:
+            return _spin_fast(node, subscriptions, tick, stop)
+        except _HooksChanged as error:
+            node.get_logger().warning(f"using a plain executor, which is slower: {error}")
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
     try:
         while not stop.is_set():
-            if fast:
-                _serve(node, inputs, tick, stop, executor)
-            else:
-                tick()
-                until = time.monotonic() + TICK
-                while (left := until - time.monotonic()) > 0.0:
-                    executor.spin_once(left)
+            tick()
+            until = time.monotonic() + TICK
+            while (left := until - time.monotonic()) > 0.0:
+                executor.spin_once(left)
     finally:
         executor.shutdown()
+
+
+def _spin_fast(
+    node: Any, subscriptions: Subscriptions, tick: Callable[[], None], stop: Event
+) -> None:
+    if not (internals.can_wait(node) and hasattr(SingleThreadedExecutor, "can_execute")):
+        raise _HooksChanged("rclpy lacks the hooks that the fast loop uses")
+    watcher = _Watcher(node)
+    watcher.add_node(node)
+    calm_timer_thread()
+    try:
+        while not stop.is_set():
+            _serve(node, subscriptions, tick, stop, watcher)
+    finally:
+        watcher.shutdown()
 
 
 class _Watcher(SingleThreadedExecutor):  # type: ignore[misc]
@@ -75,10 +105,12 @@ class _Watcher(SingleThreadedExecutor):  # type: ignore[misc]
         while not self._closing:
             try:
                 job = self.wait_for_ready_callbacks()[0]
+                if not (callable(job) and callable(job.exception)):
+                    raise TypeError(f"the executor gave {type(job).__name__}, not a task")
             except (ShutdownException, ExternalShutdownException):
                 return
             except Exception as error:  # for the main thread to raise, if it is still there
-                job = error
+                job = _HooksChanged(error)
             self._done.clear()
             if not self._closing:
                 self.jobs.append(job)
@@ -87,10 +119,14 @@ class _Watcher(SingleThreadedExecutor):  # type: ignore[misc]
 
 
 def _serve(
-    node: Any, inputs: Supervisor, tick: Callable[[], None], stop: Event, watcher: _Watcher
+    node: Any,
+    subscriptions: Subscriptions,
+    tick: Callable[[], None],
+    stop: Event,
+    watcher: _Watcher,
 ) -> None:
-    """Pass messages on until `stop` is set, or a tick changes the subscriptions."""
-    links, jobs, now = inputs.links, watcher.jobs, time.monotonic_ns
+    """Pass messages on until `stop` is set, or a tick or a service changes the subscriptions."""
+    links, jobs, now = subscriptions(), watcher.jobs, time.monotonic_ns
     wait_set = internals.wait_set(node, len(links))
     handles = [link.subscription.handle for link in links]
     by_pointer = {handle.pointer: link for handle, link in zip(handles, links, strict=True)}
@@ -99,7 +135,7 @@ def _serve(
     while True:
         if now() >= next_tick:
             tick()
-            if stop.is_set() or inputs.links != links:
+            if stop.is_set() or subscriptions() != links:
                 return
             next_tick = now() + round(TICK * 1e9)
         wait_set.clear_entities()
@@ -121,3 +157,5 @@ def _serve(
                 link.receive(data)
         if jobs:
             watcher.run_job()
+            if subscriptions() != links:
+                return

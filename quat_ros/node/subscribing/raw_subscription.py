@@ -35,9 +35,9 @@ class RawSubscription:
             self._mark = (sender, number, received)
         return max(self._gaps, self._events.total())
 
-    def close(self) -> None:
-        """Hand on what has arrived, and unsubscribe."""
-        for _ in range(self._depth):
+    def close(self, drain: bool = True) -> None:
+        """Unsubscribe. With `drain`, first hand on what has arrived."""
+        for _ in range(self._depth * drain):
             if not (taken := self.take()):
                 break
             self.receive(taken[0])

@@ -19,6 +19,7 @@ from quat_ros.pipeline.stream import Stream
 from quat_ros.settings.per_node import NodeSettings
 
 TICK = 0.1  # seconds between calls of `poll`
+_DISCOVERY = 5.0  # seconds that the middleware may take to find a publisher, and again to match it
 _PAUSE = 0.5  # seconds for which simulated time must stand still to count as paused
 
 
@@ -36,15 +37,18 @@ class Supervisor:
     ) -> None:
         """The settings must have passed `require_inputs` and `require_tf`."""
         self._node, self._streams = node, binder.streams
-        self.sources = {
-            name: TopicFollower(node, binder, stream, on_bind)
-            for name, stream in self._streams.items()
-            if not stream.settings.is_pair
-        }
+        self.sources: dict[str, TopicFollower] = {}
+        self._tf: list[RawSubscription] = []
+        try:
+            for name, stream in self._streams.items():
+                if not stream.settings.is_pair:
+                    self.sources[name] = TopicFollower(node, binder, stream, on_bind)
+        except QuatRosError:
+            self.close()
+            raise
         now = time.monotonic()
         self.monitors = {name: Monitor(stream, now) for name, stream in self._streams.items()}
-        self.fast = any(stream.settings.fast_path for stream in self._streams.values())
-        self._tf: list[RawSubscription] = []
+        self._started = now
         self._clock_reading, self._clock_moved = -1, now
         self._listen_to_tf()
 
@@ -52,6 +56,11 @@ class Supervisor:
     def links(self) -> list[RawSubscription]:
         # tf comes first, so that a sample seldom has to wait for a transform that came with it.
         return [*self._tf, *(source.link for source in self.sources.values() if source.link)]
+
+    def close(self) -> None:
+        for link in self.links:
+            link.close(drain=False)
+        self._streams.release(give_up=True)
 
     def poll(self) -> Iterator[tuple[str, Status]]:
         """Follow the graph and expire waiting samples. Yield each stream whose status is due."""
@@ -67,7 +76,9 @@ class Supervisor:
             if source := self.sources.get(name):
                 source.poll(now)
             supply = source.supply if source else self._pair_supply(name)
-            supply.paused = paused
+            since = max(self._started, source.found_at if source else 0.0)
+            heard = self._streams[name].health.received
+            supply.paused, supply.discovering = paused, not heard and now - since < _DISCOVERY
             if status := monitor.poll(now, supply):
                 if source:
                     status.values.update(lost=source.lost, publishers=source.publishers)

@@ -19,6 +19,7 @@ from quat_ros.node.subscribing.raw_subscription import RawSubscription
 from quat_ros.pipeline.health.monitor import Supply
 from quat_ros.pipeline.stream import Stream
 
+_LISTED = 8
 SURVEY_PERIOD = 1.0  # seconds; a change in the number of publishers brings a survey forward
 
 
@@ -51,7 +52,7 @@ class TopicFollower:
             raise settings.error("input.topic", reason) from None
         self.link: RawSubscription | None = None
         self.plan: Plan | None = None
-        self.supply = Supply()
+        self.supply, self.found_at = Supply(), 0.0  # when its first publisher was seen
         self.publishers = self.lost = self._lost_before = 0
         self._sender: object = None
         self._counted, self._next_survey, self._warning = -1, 0.0, ""
@@ -62,6 +63,7 @@ class TopicFollower:
     def poll(self, now: float) -> None:
         count = count_publishers(self._node, self.topic)
         if count != self._counted or now >= self._next_survey:
+            self.found_at = self.found_at or (now if count else 0.0)
             self._counted, self._next_survey = count, now + SURVEY_PERIOD
             try:
                 self.supply = self._survey()
@@ -137,5 +139,16 @@ class TopicFollower:
     def _similar_topic(self) -> str:
         if self._stream.health.received:
             return ""
-        names = (name for name, _ in self._node.get_topic_names_and_types() if name != self.topic)
-        return suggest(self.topic, names)
+        own = f"{self._node.get_fully_qualified_name()}/"
+        graph = {
+            name: kinds
+            for name, kinds in self._node.get_topic_names_and_types()
+            if name != self.topic
+            and not name.startswith(own)
+            and count_publishers(self._node, name)
+        }
+        found = sorted(name for name, kinds in graph.items() if any(map(self._binder.knows, kinds)))
+        listed = ", ".join(found[:_LISTED]) + (" and more" if len(found) > _LISTED else "")
+        return suggest(self.topic, graph) or (
+            f"; there are orientations on {listed}" if found else ""
+        )

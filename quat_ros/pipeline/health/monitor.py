@@ -30,6 +30,7 @@ class Supply:
     blocked: str = ""  # why no message can arrive
     fatal: bool = False  # waiting will not cure that
     paused: bool = False  # simulated time stands still
+    discovering: bool = False  # it is too soon to expect a message
     constant: bool = False  # the input is static, so silence is as it should be
 
 
@@ -64,7 +65,7 @@ class Monitor:
     def poll(self, now: float, supply: Supply) -> Status | None:
         """Return a status if one is due: each second, and when the level changes."""
         self._gather(now)
-        if supply.paused or supply.constant:
+        if supply.paused or supply.constant or supply.discovering:
             self._last_valid = self._last_any = now
         level, message = self._judge(now, supply)
         if level == self._status_level and now - self._status_time < PERIOD - 0.05:
