@@ -1,0 +1,1 @@
+"""How bags are stored: their files, their folders and their types. No pipeline is involved."""

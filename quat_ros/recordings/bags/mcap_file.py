@@ -1,0 +1,217 @@
+"""An `.mcap` file, whole or cut off. The format is specified at mcap.dev/spec.
+
+The mcap library reads the index and writes files. Its message reader drops a chunk that is cut
+short, and is several times slower than the loop here.
+"""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from io import BytesIO
+from operator import itemgetter
+from pathlib import Path
+from struct import Struct
+from typing import Any, NamedTuple
+from zlib import crc32
+
+import lz4.frame  # type: ignore[import-untyped]
+import zstandard
+from mcap import records
+from mcap.data_stream import ReadDataStream
+from mcap.opcode import Opcode
+from mcap.reader import SeekingReader
+from mcap.writer import CompressionType, Writer
+
+from quat_ros.recordings.bags.channel import BATCH_BYTES, MAGIC, Channel
+from quat_ros.recordings.recording import Entry, Topic
+
+_RECORD = Struct("<BQ")  # opcode and length
+_MESSAGE = Struct("<BQHIQQ")  # those, and channel, sequence, time of recording and of publishing
+_QOS, _DIGEST = "offered_qos_profiles", "topic_type_hash"
+_TIME = itemgetter(0)
+
+
+class _Span(NamedTuple):
+    """A chunk, or a run of records outside chunks."""
+
+    start_ns: int
+    offset: int
+    length: int
+    channels: Collection[int]  # empty if unknown
+
+
+class McapFile:
+    kind, attachments = "mcap", 0
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._file, self._size = path, path.open("rb"), path.stat().st_size
+        self._schemas: dict[int, records.Schema] = {}
+        self._channels: dict[int, Channel] = {}
+        self._spans: list[_Span] = []
+        self.notes: list[str] = []
+        counts = self._read_index() or self._scan()
+        self._spans.sort(key=_TIME)
+        self.start_ns = self._spans[0].start_ns if self._spans else 0
+        self.counts: dict[Channel, int] = Counter()
+        for key, channel in self._channels.items():
+            self.counts[channel] += counts.get(key, 0)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def batches(self, topics: Collection[Topic]) -> Iterator[list[Entry]]:
+        wanted = {key: c for key, c in self._channels.items() if c.topic in topics}
+        spans = [s for s in self._spans if not s.channels or wanted.keys() & s.channels]
+        pending: list[Entry] = []
+        for n, span in enumerate(spans, 1):  # they may overlap in time
+            pending += self._entries(self._load(span.offset, span.length), wanted)
+            pending.sort(key=_TIME)
+            due = bisect_right(pending, spans[n].start_ns, key=_TIME) if n < len(spans) else None
+            if batch := pending[:due]:
+                del pending[:due]
+                yield batch
+
+    def _read_index(self) -> dict[int, int]:
+        """Return each channel's count, or nothing if the index is lost or leaves something out."""
+        summary = None
+        with suppress(Exception):  # a missing footer makes the library raise nearly anything
+            summary = SeekingReader(self._file, record_size_limit=self._size).get_summary()
+        if not (summary and summary.statistics and summary.chunk_indexes):
+            return {}
+        counts = summary.statistics.channel_message_counts
+        schemas = {channel.schema_id for channel in summary.channels.values()}
+        if not counts or counts.keys() - summary.channels.keys() or schemas - {0, *summary.schemas}:
+            return {}
+        self._schemas, self.attachments = summary.schemas, summary.statistics.attachment_count
+        for channel in summary.channels.values():
+            self._add(channel)
+        self._spans = [
+            _Span(
+                c.message_start_time, c.chunk_start_offset, c.chunk_length, c.message_index_offsets
+            )
+            for c in summary.chunk_indexes
+        ]
+        return counts
+
+    def _scan(self) -> dict[int, int]:
+        """Build the index from the data, as far as that is whole."""
+        counts: Counter[int] = Counter()
+        self._ended, reached = False, len(MAGIC["mcap"])
+        with suppress(Exception):  # each decompressor has its own errors
+            for offset, length in self._runs(reached):
+                data = self._load(offset, length)
+                self._learn(data)
+                keys = {id(channel): key for key, channel in self._channels.items()}
+                if entries := self._entries(data, self._channels):
+                    found = Counter(keys[id(entry[3])] for entry in entries)
+                    self._spans.append(_Span(min(map(_TIME, entries)), offset, length, [*found]))
+                    counts += found
+                reached = offset + length
+        if not self._ended:
+            rest = self._size - reached
+            self.notes.append(
+                f"{self._path.name} was cut off (truncated); its {counts.total()} whole messages"
+                f" are read{f', and its last {rest} bytes are not' if rest > 0 else ''}"
+            )
+        return counts
+
+    def _runs(self, start: int) -> Iterator[tuple[int, int]]:
+        """Yield the offset and length of each chunk, and of the records between chunks."""
+        at = start
+        while at + _RECORD.size <= self._size:
+            self._file.seek(at)
+            opcode, length = _RECORD.unpack(self._file.read(_RECORD.size))
+            if opcode in (0, Opcode.DATA_END, Opcode.FOOTER):  # a power cut may leave zeros
+                yield start, at - start
+                self._ended = opcode != 0
+                return
+            if opcode == Opcode.CHUNK or at - start > BATCH_BYTES:
+                yield start, at - start
+                start = at
+            at = min(at + _RECORD.size + length, self._size)
+            if opcode == Opcode.CHUNK:
+                yield start, at - start
+                start = at
+        yield start, at - start
+
+    def _load(self, offset: int, length: int) -> bytes:
+        """Return a span's records. Of a chunk that is cut short, that is as much as unpacks."""
+        self._file.seek(offset)
+        data = self._file.read(length)
+        if not data or data[0] != Opcode.CHUNK:
+            return data
+        chunk = records.Chunk.read(ReadDataStream(BytesIO(data[_RECORD.size :])))
+        whole, data = len(data) == _RECORD.size + _RECORD.unpack_from(data)[1], chunk.data
+        if chunk.compression == "zstd":
+            data = zstandard.ZstdDecompressor().decompressobj().decompress(data)
+        elif chunk.compression == "lz4":
+            data = lz4.frame.LZ4FrameDecompressor().decompress(data)
+        elif chunk.compression:
+            raise ValueError(f"the compression {chunk.compression} is unknown")
+        if whole and (
+            len(data) != chunk.uncompressed_size or chunk.uncompressed_crc not in (0, crc32(data))
+        ):
+            raise ValueError(f"the chunk at byte {offset} fails its checksum")
+        return data
+
+    def _learn(self, data: bytes) -> None:
+        at = 0
+        while at + _RECORD.size <= len(data):
+            opcode, length = _RECORD.unpack_from(data, at)
+            at += _RECORD.size + length
+            if opcode in (Opcode.SCHEMA, Opcode.CHANNEL) and at <= len(data):
+                stream = ReadDataStream(BytesIO(data[at - length : at]))
+                if opcode == Opcode.CHANNEL:
+                    self._add(records.Channel.read(stream))
+                else:
+                    schema = records.Schema.read(stream)
+                    self._schemas[schema.id] = schema
+
+    def _add(self, channel: Any) -> None:
+        schema = self._schemas.get(channel.schema_id) or records.Schema(0, b"", "", "")
+        extra = dict(channel.metadata)
+        digest, qos = extra.pop(_DIGEST, ""), extra.pop(_QOS, "")
+        self._channels[channel.id] = Channel(
+            channel.topic, schema.name, channel.message_encoding, schema.encoding, schema.data,
+            digest, qos, tuple(extra.items()),
+        )  # fmt: skip
+
+    @staticmethod
+    def _entries(data: bytes, wanted: dict[int, Channel]) -> list[Entry]:
+        entries: list[Entry] = []
+        at, size, message = 0, len(data), int(Opcode.MESSAGE)
+        unpack, head, lead = _MESSAGE.unpack_from, _MESSAGE.size, _RECORD.size
+        while at + head <= size:
+            opcode, length, key, sequence, time_ns, sent_ns = unpack(data, at)
+            end = at + lead + length
+            if opcode == message and end <= size and (channel := wanted.get(key)):
+                body = data[at + head : end]
+                entries.append((time_ns, channel.topic, body, channel, sent_ns, sequence))
+            at = end
+        return entries
+
+
+class McapWriter:
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("xb")
+        self._writer = Writer(self._file, compression=CompressionType.NONE)
+        self._writer.start("ros2", "quat_ros")
+        self._schemas: dict[tuple[str, str, bytes], int] = {("", "", b""): 0}
+        self.write = self._writer.add_message
+
+    def add(self, channel: Channel) -> int:
+        if (schema := (channel.type, channel.encoding, channel.definition)) not in self._schemas:
+            self._schemas[schema] = self._writer.register_schema(*schema)
+        metadata = {_QOS: channel.qos, _DIGEST: channel.digest, **dict(channel.extra)}
+        key: int = self._writer.register_channel(
+            channel.name, channel.serialization, self._schemas[schema], metadata
+        )
+        return key
+
+    def finish(self, metadata: str) -> None:
+        self._writer.add_metadata("rosbag2", {"serialized_metadata": metadata})
+        self._writer.finish()  # type: ignore[no-untyped-call]
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,75 @@
+"""`NewBag`: a bag being written, as a folder or as one bare file."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from quat_ros.recordings.bags import folder, qos
+from quat_ros.recordings.bags.channel import Channel, StorageWriter
+
+BARE_FILES = {".mcap": "mcap", ".db3": "sqlite3", ".bag": "ros1"}
+
+# Takes the time of recording, the bytes, the time of publishing and the sequence number.
+Sink = Callable[[int, bytes, int, int], None]
+
+
+class NewBag:
+    def __init__(self, path: Path, storage: str) -> None:
+        """`storage` is for a folder. A suffix in `BARE_FILES` asks for that file alone."""
+        self._path = self._file = path
+        self._storage = BARE_FILES.get(path.suffix.lower(), storage)
+        if path.suffix.lower() not in BARE_FILES:
+            path.mkdir()
+            # Other readers put the file's name into a URI, or into YAML.
+            stem = re.sub(r"[^\w.+ -]", "_", path.name)[:50]
+            self._file = path / f"{stem}.{'mcap' if storage == 'mcap' else 'db3'}"
+        self._writer = _writer(self._storage)(self._file)
+        self._keys: dict[Channel, int] = {}
+        self._counts: Counter[int] = Counter()
+        self._first_ns, self._last_ns = 2**63 - 1, 0
+
+    def sink(self, channel: Channel) -> Sink:
+        if (channel := replace(channel, qos=qos.with_numbers(channel.qos))) not in self._keys:
+            self._keys[channel] = self._writer.add(channel)
+        key = self._keys[channel]
+
+        def write(time_ns: int, data: bytes, sent_ns: int, sequence: int) -> None:
+            self._writer.write(key, time_ns, data, sent_ns, sequence)
+            self._counts[key] += 1
+            self._first_ns, self._last_ns = (
+                min(self._first_ns, time_ns),
+                max(self._last_ns, time_ns),
+            )
+
+        return write
+
+    def finish(self, custom_data: Any = None) -> None:
+        counts = {channel: self._counts[key] for channel, key in self._keys.items()}
+        span = (min(self._first_ns, self._last_ns), self._last_ns)
+        about = folder.describe(self._file.name, self._storage, counts, span, custom_data)
+        self._writer.finish(yaml.safe_dump(about, sort_keys=False))
+        if self._file != self._path:
+            text = yaml.safe_dump({folder.ROOT_KEY: about}, sort_keys=False)
+            (self._path / folder.METADATA).write_text(text, encoding="utf-8")
+
+    def close(self) -> None:
+        self._writer.close()
+
+
+def _writer(storage: str) -> Callable[[Path], StorageWriter]:
+    if storage == "mcap":
+        from quat_ros.recordings.bags.mcap_file import McapWriter
+
+        return McapWriter
+    if storage == "ros1":
+        from quat_ros.recordings.bags.ros1_file import Ros1Writer
+
+        return Ros1Writer
+    from quat_ros.recordings.bags.sqlite_file import SqliteWriter
+
+    return SqliteWriter

@@ -1,0 +1,128 @@
+"""A `.db3` file, in any version of rosbag2's schema."""
+
+import os
+import shutil
+import sqlite3
+from collections import Counter
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from quat_ros.recordings.bags.channel import Channel, in_batches
+from quat_ros.recordings.recording import Entry, Topic
+
+_SCHEMA = """
+CREATE TABLE schema(schema_version INTEGER PRIMARY KEY, ros_distro TEXT NOT NULL);
+CREATE TABLE metadata(id INTEGER PRIMARY KEY, metadata_version INTEGER NOT NULL,
+    metadata TEXT NOT NULL);
+CREATE TABLE topics(id INTEGER PRIMARY KEY, name TEXT NOT NULL, type TEXT NOT NULL,
+    serialization_format TEXT NOT NULL, offered_qos_profiles TEXT NOT NULL,
+    type_description_hash TEXT NOT NULL);
+CREATE TABLE message_definitions(id INTEGER PRIMARY KEY, topic_type TEXT NOT NULL,
+    encoding TEXT NOT NULL, encoded_message_definition TEXT NOT NULL,
+    type_description_hash TEXT NOT NULL);
+CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id INTEGER NOT NULL,
+    timestamp INTEGER NOT NULL, data BLOB NOT NULL);
+CREATE INDEX timestamp_idx ON messages (timestamp ASC);
+INSERT INTO schema VALUES (4, 'quat_ros');
+"""
+
+
+def journals_of(path: Path) -> list[Path]:
+    """Return the files in which SQLite has left changes that are not yet in the database."""
+    beside = (Path(f"{path.resolve()}-{suffix}") for suffix in ("wal", "journal"))
+    return [file for file in beside if os.path.exists(file) and file.stat().st_size]
+
+
+class SqliteFile:
+    kind, attachments = "sqlite3", 0
+
+    def __init__(self, path: Path) -> None:
+        self.notes: list[str] = []
+        self._scratch = None
+        if journals := journals_of(path):  # SQLite writes as it recovers, so it gets a copy
+            self._scratch = TemporaryDirectory(prefix="quat_ros-")
+            for file in (path.resolve(), *journals):
+                shutil.copyfile(file, Path(self._scratch.name, file.name))
+            self._database = sqlite3.connect(Path(self._scratch.name, path.resolve().name))
+            self.notes.append(f"{path.name} was not closed; it is read with {journals[0].name}")
+        else:
+            self._database = sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)
+        try:
+            self._read_topics()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._database.close()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def batches(self, topics: Collection[Topic]) -> Iterator[list[Entry]]:
+        wanted = {key: c for key, c in self._channels.items() if c.topic in topics}
+        rows = self._database.execute(
+            "SELECT timestamp, topic_id, CAST(data AS BLOB) FROM messages"
+            f" WHERE topic_id IN ({','.join(f'{key:d}' for key in wanted)}) ORDER BY timestamp"
+        )
+        return in_batches((t, wanted[key].topic, data, wanted[key], t, 0) for t, key, data in rows)
+
+    def _read_topics(self) -> None:
+        run = self._database.execute
+        self._database.text_factory = lambda text: text.decode(errors="surrogateescape")
+        defined = run("SELECT 1 FROM sqlite_master WHERE name = 'message_definitions'").fetchall()
+        definitions = {
+            row["topic_type"]: (
+                row["encoding"],
+                row["encoded_message_definition"].encode(errors="surrogateescape"),
+            )
+            for row in (self._rows("message_definitions") if defined else ())
+        }
+        self._channels = {
+            row["id"]: Channel(
+                row["name"], row["type"], row["serialization_format"],
+                *definitions.get(row["type"], ("", b"")),
+                row.get("type_description_hash", ""), row.get("offered_qos_profiles", ""),
+            )
+            for row in self._rows("topics")
+        }  # fmt: skip
+        counts = Counter(key for (key,) in run("SELECT topic_id FROM messages"))
+        self.counts: dict[Channel, int] = Counter()
+        for key, channel in self._channels.items():
+            self.counts[channel] += counts[key]
+        self.start_ns: int = run("SELECT min(timestamp) FROM messages").fetchone()[0] or 0
+
+    def _rows(self, table: str) -> list[dict[str, Any]]:
+        rows = self._database.execute(f"SELECT * FROM {table}")
+        names = [column[0] for column in rows.description]
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+class SqliteWriter:
+    def __init__(self, path: Path) -> None:
+        self._database = sqlite3.connect(path.absolute())
+        # It is a draft until it is whole, so there is nothing to roll back to.
+        self._database.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA}")
+        self._defined: set[str] = set()
+
+    def add(self, c: Channel) -> int:
+        run = self._database.execute
+        if c.encoding and c.type not in self._defined:
+            self._defined.add(c.type)
+            run(
+                "INSERT INTO message_definitions VALUES (NULL, ?, ?, CAST(? AS TEXT), ?)",
+                (c.type, c.encoding, c.definition, c.digest),
+            )
+        row = (c.name, c.type, c.serialization, c.qos, c.digest)
+        return run("INSERT INTO topics VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid or 0
+
+    def write(self, key: int, time_ns: int, data: bytes, sent_ns: int, sequence: int) -> None:
+        self._database.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?)", (key, time_ns, data))
+
+    def finish(self, metadata: str) -> None:
+        self._database.execute("INSERT INTO metadata VALUES (NULL, 8, ?)", (metadata,))
+        self._database.commit()
+
+    def close(self) -> None:
+        self._database.close()
