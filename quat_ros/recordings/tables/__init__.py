@@ -1,0 +1,1 @@
+"""How text logs are read: from bytes to lines, cells, titles and at last samples."""

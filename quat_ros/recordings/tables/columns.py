@@ -1,0 +1,82 @@
+"""From a setting such as `qw qx qy qz`, `"Element 1"` or `columns[4:8]` to columns' numbers."""
+
+import re
+from collections.abc import Sequence
+
+from quat_ros.core.errors import QuatRosError, suggest
+from quat_ros.recordings.tables.table import Table
+
+_TOKEN = re.compile(r""""([^"]*)"|'([^']*)'|([^\s,]+)""")
+_INDEXED = re.compile(r"(.*)\[(?:(-?\d{1,9})|(\d{0,9}):(\d{0,9}))\]")
+_SHOWN = 40
+
+
+def columns_at(setting: str, table: Table) -> list[int]:
+    # YAML takes the quotes off a value that is one title.
+    if whole := _titled(setting.strip(), table):
+        return whole
+    tokens = ["".join(parts) for parts in _TOKEN.findall(setting)]
+    columns = [n for token in tokens for n in _columns(token, table)]
+    if not columns or len(set(columns)) < len(columns):
+        raise QuatRosError("it names a column twice" if columns else "it names no column")
+    return columns
+
+
+def path_of(columns: Sequence[int]) -> str:
+    """Return a setting that names these columns."""
+    first, stop = columns[0], columns[0] + len(columns)
+    if len(columns) > 1 and list(columns) == list(range(first, stop)):
+        return f"columns[{first}:{stop}]"
+    return " ".join(f"columns[{n}]" for n in columns)
+
+
+def names_of(columns: Sequence[int], table: Table) -> str:
+    titles = [table.titles[n].text[:60] for n in columns]
+    return ", ".join(titles) if all(titles) else path_of(columns)
+
+
+def listing(table: Table) -> str:
+    """Show each column's number with its title, or else with its first cell."""
+    cells = table.header or table.sample[0][: table.width]
+    shown = ", ".join(f"[{n}] {cell.strip()[:40]}" for n, cell in enumerate(cells[:_SHOWN]))
+    more = f" and {len(cells) - _SHOWN} more" if len(cells) > _SHOWN else ""
+    if table.header:
+        return f"its columns are {shown}{more}"
+    return f"{table.mismatch or 'it has no header'}, and its first row is {shown}{more}"
+
+
+def _columns(token: str, table: Table) -> list[int]:
+    if found := _titled(token, table) or _members(token, table):
+        return found
+    if (step := _INDEXED.fullmatch(token)) and (
+        array := range(table.width) if step[1] == "columns" else _members(step[1], table)
+    ):
+        if step[2] and -len(array) <= int(step[2]) < len(array):
+            return [array[int(step[2])]]
+        start, stop = int(step[3] or 0), int(step[4] or len(array))
+        if not step[2] and start < stop <= len(array):
+            return list(array[start:stop])
+        raise QuatRosError(f"{token} is not within {step[1]}[0:{len(array)}]; {listing(table)}")
+    raise QuatRosError(
+        f"{table.path} has no column {token}{suggest(token, table.header)}; give titles, quoted if"
+        f" they hold a space, or numbers as in columns[4:8]; {listing(table)}"
+    )
+
+
+def _titled(name: str, table: Table) -> list[int]:
+    titles = list(enumerate(table.titles)) if name else []
+    found = [n for n, title in titles if title.text == name] or [
+        n for n, title in titles if name.lower() in (title.text.lower(), title.name.lower())
+    ]
+    if len(found) > 1:
+        raise QuatRosError(f"several columns are titled {name}; pick from {path_of(found)}")
+    return found
+
+
+def _members(name: str, table: Table) -> list[int]:
+    """Return the columns that a message's array or vector was spread over, in its own order."""
+    member = re.compile(rf"{re.escape(name)}(?:\[(\d{{1,9}})\]|[./_](\d{{1,9}}|[wxyz]))", re.I)
+    found = [(m, n) for n, t in enumerate(table.titles) if (m := member.fullmatch(t.name))]
+    keys = [((m[1] or m[2]).lower(), n) for m, n in found]
+    order = sorted((int(key) if key.isdecimal() else "xyzw".index(key), n) for key, n in keys)
+    return [n for _, n in order]
