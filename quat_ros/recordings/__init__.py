@@ -1,1 +1,5 @@
 """Reading and writing files, and running them through the pipeline."""
+
+from quat_ros.recordings.readers import open_recording
+
+__all__ = ["open_recording"]

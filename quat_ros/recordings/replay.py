@@ -1,103 +1,145 @@
 """`Replay`: feeds a recording to the streams, as the node would get it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from quat_ros.core.errors import QuatRosError, Rejected
 from quat_ros.messages.binding import Binder
 from quat_ros.messages.reading.transforms import transforms_in
+from quat_ros.messages.writing.outputs import TF_TYPE
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.history.tf_tree import Transform
 from quat_ros.pipeline.sample import Sample
-from quat_ros.pipeline.stream import Reader, Stream
-from quat_ros.recordings.readers.bag import Recording
+from quat_ros.pipeline.stream import Stream
+from quat_ros.recordings.recording import Entry, Feed, Recording, Topic
+
+_TF_TYPES = (TF_TYPE, "tf/msg/tfMessage")
+_LINES_KEPT = 10
+_SMALLEST_BLOCK = 64  # below this, arrays are no faster
 
 
 class Replay:
     """The time of recording is the clock, both for arrival and for how long a sample waits."""
 
-    def __init__(self, bag: Recording, values: Mapping[str, object], whole: bool = False) -> None:
-        self._bag, self.now_ns = bag, bag.start_ns
+    def __init__(
+        self, recording: Recording, values: Mapping[str, object], whole: bool = False
+    ) -> None:
+        self.recording, self.now_ns = recording, recording.start_ns
         self.streams = StreamGroup(values, lambda: self.now_ns, lambda: self.now_ns, whole)
         self.binder = Binder(self.streams)
-        self.inputs: dict[str, tuple[str, str]] = {}  # by stream: its topic and type
-        self._connections: dict[int, Any] = {}
-        self._receivers: dict[int, list[Callable[[bytes], None]]] = {}
-        for stream in self.streams.values():
+        self.entry: Entry = ()  # the one being fed
+        self.feeds: dict[str, Feed] = {}  # by stream
+        self.bad_lines: dict[str, list[int]] = defaultdict(list)  # the first few, in a text log
+        self._receivers: dict[Topic, list[Callable[[Entry], None]]] = defaultdict(list)
+        for name, stream in self.streams.items():
             if not stream.settings.is_pair:
-                self._connect(stream)
+                feed = self.feeds[name] = recording.feed(stream, self.binder)
+                self.listen(feed.topic, self._receiver(stream, feed))
+        self.inputs = {name: feed.topic for name, feed in self.feeds.items()}
+        self.timed = all(feed.timed for feed in self.feeds.values())
+        self._static: list[Topic] = []
         if any(stream.settings.needs_tf for stream in self.streams.values()):
-            if not bag.tf("tf") + bag.tf("tf_static"):
-                raise QuatRosError(
-                    f"these settings use tf, but {bag.path} has no /tf or /tf_static"
-                )
-            for topic in ("tf", "tf_static"):
-                for connection in bag.tf(topic):
-                    self._route(
-                        connection, partial(self._add_tf, connection.msgtype, topic != "tf")
-                    )
-        self.total = sum(connection.msgcount for connection in self._connections.values())
+            self._listen_to_tf()
 
-    def run(self) -> Iterator[int]:
-        """Feed the messages one by one, and yield how many so far."""
+    def listen(self, topic: Topic, receive: Callable[[Entry], None]) -> None:
+        self._receivers[topic].append(receive)
+
+    def run(self) -> Iterator[float]:
+        """Feed the messages, and now and then yield how much is done, from 0 to 1."""
         self._preload_static()
-        waits = any(s.settings.needs_tf or s.settings.link for s in self.streams.values())
-        entries = self._bag.messages(list(self._connections.values()))
-        for count, (connection, self.now_ns, data) in enumerate(entries, 1):
-            if waits:
-                self.streams.release()
-            for receive in self._receivers[connection.id]:
-                receive(data)
-            yield count
+        alone = len(self.streams) == len(self.feeds) == sum(map(len, self._receivers.values())) == 1
+        for fraction, entries in self.recording.batches(list(self._receivers)):
+            if alone and next(iter(self.streams.values())).emit_block:
+                self._feed_blocks(entries)
+            else:
+                self._feed_each(entries)
+            yield fraction
         self.streams.release(give_up=True)
 
-    def _connect(self, stream: Stream) -> None:
-        settings = stream.settings
-        found = self._bag.find(
-            settings.input.topic or self._only_topic(stream), settings.input.type
-        )
-        kind = found[0].msgtype
-        self.inputs[stream.name] = (found[0].topic, kind)
-        self.binder.settle(stream.name, kind)
-        read = partial(self._read, kind, self.binder.lazy_reader(stream.name))
-        for connection in found:
-            self._route(connection, partial(stream.accept, read))
+    def _feed_each(self, entries: list[Entry]) -> None:
+        waits = any(s.settings.needs_tf or s.settings.link for s in self.streams.values())
+        ticks = self.recording.has_clock or not self.timed
+        for self.entry in entries:
+            if ticks:
+                self.now_ns = self.entry[0]
+            if waits:
+                self.streams.release()
+            for receive in self._receivers[self.entry[1]]:
+                receive(self.entry)
 
-    def _only_topic(self, stream: Stream) -> str:
-        types = {c.topic: c.msgtype for c in self._bag.connections if c.msgcount}
-        wanted = stream.settings.input.type
-        fits = {t: k for t, k in types.items() if (k == wanted if wanted else self.binder.knows(k))}
-        if len(fits) == 1:
-            return str(next(iter(fits)))
-        listed = ", ".join(f"{topic} ({kind})" for topic, kind in (fits or types).items())
-        lead = "several orientation topics" if fits else "no topic of a known orientation type"
-        raise QuatRosError(
-            f"{self._bag.path} has {lead}; add -p {stream.settings.prefix}input.topic:=TOPIC, with"
-            f" one of: {listed or '(it is empty)'}"
-        )
+    def _feed_blocks(self, entries: list[Entry]) -> None:
+        """Feed a lone stream many at once. Where that fails, narrow down the part that does."""
+        if self._feed_block(entries):
+            return
+        if len(entries) < 8 * _SMALLEST_BLOCK:
+            return self._feed_each(entries)
+        size = max(len(entries) // 16, _SMALLEST_BLOCK)
+        for start in range(0, len(entries), size):
+            if not self._feed_block(part := entries[start : start + size]):
+                self._feed_each(part)
 
-    def _route(self, connection: Any, receive: Callable[[bytes], None]) -> None:
-        self._connections[connection.id] = connection
-        self._receivers.setdefault(connection.id, []).append(receive)
+    def _feed_block(self, entries: list[Entry]) -> bool:
+        ((name, feed),) = self.feeds.items()
+        if (block := feed.read_block(entries)) is None:
+            return False
+        arrival_ns: Any = block.stamp_ns
+        if self.recording.has_clock or not feed.timed:
+            arrival_ns = np.array([entry[0] for entry in entries])
+        else:
+            block.stamp_ns = None
+        if taken := arrival_ns.dtype.kind == "i" and self.streams[name].accept_block(
+            block, arrival_ns
+        ):
+            self.now_ns = int(arrival_ns[-1])
+        return bool(taken)
 
-    def _read(self, kind: str, read: Reader, data: bytes) -> Sample:
-        return read(self._bag.decode(kind, data))
+    def _receiver(self, stream: Stream, feed: Feed) -> Callable[[Entry], None]:
+        if self.recording.has_clock:
+            return partial(stream.accept, feed.read)
+        health, lines = stream.health, self.bad_lines[stream.name]
 
-    def _transforms(self, kind: str, data: bytes) -> list[Transform]:
+        def read(entry: Entry) -> Sample:
+            sample = feed.read(entry)
+            if feed.timed:  # as a time of arrival, even zero is a real time
+                self.now_ns, sample.stamp_ns = sample.stamp_ns or 0, None
+            return sample
+
+        def receive(entry: Entry) -> None:
+            kept = health.published + health.waiting
+            stream.accept(read, entry)
+            if health.published + health.waiting == kept and len(lines) < _LINES_KEPT:
+                lines.append(entry[3])
+
+        return receive
+
+    def _listen_to_tf(self) -> None:
+        recorded = [topic for topic in self.recording.topics if topic.type in _TF_TYPES]
+        self._static = [topic for topic in recorded if topic.name.lstrip("/") == "tf_static"]
+        if not (topics := self._static + [t for t in recorded if t.name.lstrip("/") == "tf"]):
+            raise QuatRosError(
+                f"these settings use tf, but {self.recording.path} has no /tf or /tf_static"
+            )
+        for topic in topics:
+            self.listen(topic, partial(self._add_tf, topic in self._static))
+
+    def _transforms(self, entry: Entry) -> list[Transform]:
         with suppress(Rejected):  # a sample that needed it reports the missing link
-            return transforms_in(self._bag.decode(kind, data))
+            return transforms_in(self.recording.decode(entry))
         return []
 
-    def _add_tf(self, kind: str, static: bool, data: bytes) -> None:
-        self.streams.add_transforms(self._transforms(kind, data), static)
+    def _add_tf(self, static: bool, entry: Entry) -> None:
+        self.streams.add_transforms(self._transforms(entry), static)
 
     def _preload_static(self) -> None:
         """A static transform holds from the start, however late the recorder heard of it."""
-        static = [c for c in self._bag.tf("tf_static") if c.id in self._connections]
         first: dict[str, Transform] = {}
-        for connection, _, data in self._bag.messages(static):
-            for transform in self._transforms(connection.msgtype, data):
-                first.setdefault(transform.child, transform)
+        for _, entries in self.recording.batches(self._static) if self._static else ():
+            for entry in entries:
+                for transform in self._transforms(entry):
+                    first.setdefault(transform.child, transform)
         self.streams.add_transforms(first.values(), static=True)

@@ -1,29 +1,14 @@
-import csv
 import shutil
+import sys
 
 import numpy as np
 import pytest
 
 from quat_ros import convert
 from support import data
-from support.bags import flight, imu_entries, read_bag, write_bag
+from support.bags import NED, columns, flight, imu_entries, level, read_bag, table, write_bag
 from support.messages import bag_message, imu, parts, stamp_of, tf_message
 from support.rotations import assert_same, degrees_of, distance, rpy
-
-NED = ("-p", "input.world:=ned", "-p", "input.body:=frd")
-
-
-def table(path):
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def columns(rows, names="qx qy qz qw"):
-    return np.array([[float(row[name]) for name in names.split()] for row in rows])
-
-
-def level(topic="/imu", count=3, **fields):
-    return [(topic, 1 + n, imu(rpy(0, 0, n), 1 + n, bag_message, **fields)) for n in range(count)]
 
 
 @pytest.fixture
@@ -120,8 +105,9 @@ def test_novatels_inspvax_agrees_with_its_imu_whose_two_zeros_are_counted(cli, t
     assert np.degrees(distance(columns(vendor), columns(imus)[gaps.argmin(axis=1)])) < 0.01
 
 
-def test_a_type_with_no_definition_is_named(cli, out):
+def test_a_type_with_no_definition_is_named(cli, out, monkeypatch):
     pytest.importorskip("rosbags")
+    monkeypatch.setitem(sys.modules, "novatel_oem7_msgs.msg", None)  # as if it were not installed
     source = data.recording("novatel/ins2.db3")
     done = cli("bag", source, out, "-p", "input.topic:=/novatel/oem7/inspvax")
     assert "novatel_oem7_msgs/msg/INSPVAX is unknown" in done.err and not out.exists()
@@ -176,9 +162,8 @@ def test_nothing_is_overwritten_without_the_flag_and_never_the_input(cli, bag, o
     assert cli("bag", bag, out, "--force").status == 0 and len(table(out)) == 400
 
 
-@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
-def test_a_truncated_bag_is_named_and_leaves_the_old_output_alone(cli, tmp_path, out, storage):
-    file = next(write_bag(tmp_path / "in", imu_entries(*flight()), storage).glob("in*"))
+def test_a_truncated_database_is_named_and_leaves_the_old_output_alone(cli, tmp_path, out):
+    file = next(write_bag(tmp_path / "in", imu_entries(*flight()), "SQLITE3").glob("in*"))
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
     out.write_text("mine")
     for source in (file, file.parent):

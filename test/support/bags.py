@@ -1,10 +1,15 @@
-"""Writing and reading bags for the tests."""
+"""Writing and reading bags and tables for the tests."""
+
+import csv
 
 import numpy as np
 import pytest
 
 from quat_ros.demo.flight import simulate
 from support.messages import bag_message, imu, typestore
+from support.rotations import rpy
+
+NED = ("-p", "input.world:=ned", "-p", "input.body:=frd")
 
 
 def write_bag(path, entries, storage="MCAP"):
@@ -40,3 +45,17 @@ def flight(count=400):
     """Return the seconds, xyzw, gyro and acceleration of the simulated NED sensor."""
     times = np.arange(count) / 100
     return times, *map(np.array, zip(*(simulate(t, 4.0) for t in times), strict=True))
+
+
+def level(topic="/imu", count=3, **fields):
+    """Return entries a second and a degree of yaw apart."""
+    return [(topic, 1 + n, imu(rpy(0, 0, n), 1 + n, bag_message, **fields)) for n in range(count)]
+
+
+def table(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def columns(rows, names="qx qy qz qw"):
+    return np.array([[float(row[name]) for name in names.split()] for row in rows])

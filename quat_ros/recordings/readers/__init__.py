@@ -1,1 +1,32 @@
-"""One file for each type of recording that can be read."""
+"""One file for each type of recording that can be read. Each is imported only when it is needed."""
+
+from pathlib import Path
+
+from quat_ros.core.errors import QuatRosError
+from quat_ros.recordings.bags.channel import MAGIC
+from quat_ros.recordings.recording import Recording
+
+_BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".db3-wal", ".db3-shm")
+
+
+def open_recording(path: Path) -> Recording:
+    """Open a bag, a PX4 ULog or a text log. What it holds decides which, before its name does."""
+    path.stat()
+    if not path.is_dir() and not path.is_file():
+        raise QuatRosError(f"{path} is a pipe or a device; save it to a file first")
+    start = b""
+    if path.is_file():
+        with path.open("rb") as file:
+            start = file.read(16)
+    if start.startswith(b"ULog\x01\x12\x35"):
+        from quat_ros.recordings.readers.ulog import FlightLog
+
+        return FlightLog(path)
+    named = path.name == "metadata.yaml" or path.suffix.lower() in _BAG_SUFFIXES
+    if path.is_dir() or named or start.startswith(tuple(MAGIC.values())):
+        from quat_ros.recordings.readers.bag import Bag
+
+        return Bag(path)
+    from quat_ros.recordings.readers.text import TextLog
+
+    return TextLog(path)

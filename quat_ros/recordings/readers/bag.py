@@ -1,103 +1,208 @@
-"""`Recording`: a ROS 1 or ROS 2 bag, read with rosbags, whose failures name their cause."""
+"""`Bag`: a ROS 1 or ROS 2 bag. Only the topics that are read need to make sense."""
 
-import errno
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from rosbags.highlevel import AnyReader
-from rosbags.typesys import Stores, get_typestore
+import zstandard
+from rosbags.typesys.store import Typestore
 
-from quat_ros.core.errors import QuatRosError, suggest
-from quat_ros.messages.cdr import malformed
-from quat_ros.messages.writing.outputs import TF_TYPE
+from quat_ros.core.errors import QuatRosError, Rejected
+from quat_ros.messages.binding import Binder
+from quat_ros.messages.cdr import block_reader, malformed
+from quat_ros.pipeline.sample import Sample
+from quat_ros.pipeline.stream import Reader, Stream
+from quat_ros.recordings.bags import definitions
+from quat_ros.recordings.bags.channel import MAGIC, Channel, Storage
+from quat_ros.recordings.bags.folder import METADATA, Contents, contents_of
+from quat_ros.recordings.recording import Batch, Entry, Feed, Recording, Topic
 
-TF_TYPES = (TF_TYPE, "tf/msg/tfMessage")
 
-
-class Recording:
+class Bag(Recording):
     def __init__(self, path: Path) -> None:
-        if not path.exists():
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path))
-        self.path = path.parent if path.name == "metadata.yaml" else path
-        if self.path.is_dir() and not (self.path / "metadata.yaml").exists():
-            raise QuatRosError(
-                f"{path} has no metadata.yaml; if the recording was cut off, give its .mcap or .db3"
-            )
-        self._standard = get_typestore(Stores.LATEST)
-        with self._reading():
-            self._reader = AnyReader([self.path], default_typestore=self._standard)
-            self._reader.open()
-        self.connections: list[Any] = list(self._reader.connections)
-        self.start_ns: int = self._reader.start_time if self._reader.message_count else 0
-
-    def close(self) -> None:
-        self._reader.close()
-
-    def find(self, topic: str, kind: str = "") -> list[Any]:
-        """Return the connections of a topic, with or without its leading slash, and of one type."""
-        found = [c for c in self.connections if c.topic == topic] or [
-            c for c in self.connections if c.topic.lstrip("/") == topic.lstrip("/")
-        ]
-        if not found:
-            topics = sorted({c.topic for c in self.connections})
-            raise QuatRosError(
-                f"{self.path} has no topic {topic}{suggest(topic, topics)}; it has"
-                f" {', '.join(topics) or 'none'}"
-            )
-        types = sorted({c.msgtype for c in found})
-        if kind not in types if kind else len(types) > 1:
-            raise QuatRosError(
-                f"{topic} is recorded as {' and '.join(types)}; set input.type to fit"
-            )
-        found = [c for c in found if c.msgtype == (kind or types[0])]
-        self._store(found[0].msgtype)
-        return found
-
-    def tf(self, topic: str) -> list[Any]:
-        return [
-            c for c in self.connections if c.topic.lstrip("/") == topic and c.msgtype in TF_TYPES
-        ]
-
-    def messages(self, connections: list[Any]) -> Iterator[tuple[Any, int, bytes]]:
-        """Yield each message's connection, time of recording and bytes, in order of that time."""
-        expected, count = sum(c.msgcount for c in connections), 0
-        if connections:  # to rosbags, none means all
-            with self._reading():
-                for count, entry in enumerate(self._reader.messages(connections), 1):  # noqa: B007
-                    yield entry
-        if count < expected:
-            raise QuatRosError(f"{self.path} is truncated: it holds {count} of {expected} messages")
-
-    def decode(self, kind: str, data: bytes) -> Any:
-        store = self._store(kind)
+        if path.name.endswith((".db3-wal", ".db3-shm")):
+            path = path.with_suffix(".db3")
+        super().__init__(path.parent if path.name == METADATA else path)
+        contents = contents_of(self.path) if self.path.is_dir() else Contents([path])
+        self.notes, self.custom_data = contents.notes, contents.custom_data
+        self._stores: dict[Channel, Typestore] = {}
         try:
-            return (store.deserialize_cdr if self._reader.is2 else store.deserialize_ros1)(
-                data, kind
+            self._storages = self._open_all(contents.files)
+        except BaseException:
+            self.close()
+            raise
+        self.storage = self._storages[0].kind  # mcap, sqlite3 or ros1
+        self.attachments = sum(storage.attachments for storage in self._storages)
+        self.counts: Counter[Channel] = Counter()
+        for storage in self._storages:
+            self.counts.update(storage.counts)
+            self.notes += storage.notes
+        if (total := self.counts.total()) < contents.message_count:
+            self.note(
+                f"{self.path} holds {total} messages; its metadata lists {contents.message_count}"
             )
-        except Exception:  # rosbags' generated decoders raise whatever they run into
-            raise malformed(kind) from None
-
-    def _store(self, kind: str) -> Any:
-        for store in (self._reader.typestore, self._standard):
-            if kind in store.fielddefs:
-                return store
-        raise QuatRosError(
-            f"the type {kind} is unknown: {self.path} holds no definition of it, and it is not a"
-            " standard one. Bags from ROS 2 Iron on embed definitions (ros2 bag convert adds"
-            " them); or play the bag to quat_bridge where the type is installed"
+        self.topics = list(dict.fromkeys(channel.topic for channel in self.counts))
+        self.empty = set(self.topics) - {c.topic for c, count in self.counts.items() if count}
+        self.start_ns = min(
+            (s.start_ns for s in self._storages if any(s.counts.values())), default=0
         )
 
+    def batches(self, topics: Collection[Topic]) -> Iterator[Batch]:
+        topics = set(topics)
+        total, done = sum(n for c, n in self.counts.items() if c.topic in topics), 0
+        with self._reading(self.path):
+            for storage in self._storages:
+                for entries in storage.batches(topics):
+                    if entries[0][2].startswith(MAGIC["zstd"]) and self.storage != "ros1":
+                        entries = [(*e[:2], _unpacked(e[2]), *e[3:]) for e in entries]
+                    done += len(entries)
+                    yield done / max(total, done), entries
+        if done < total:
+            self.note(f"{self.path} is damaged: {done} of {total} messages could be read")
+
+    def decode(self, entry: Entry) -> Any:
+        _, topic, data, channel, *_ = entry
+        store = self.store(channel)
+        read = store.deserialize_ros1 if self.storage == "ros1" else store.deserialize_cdr
+        try:
+            return read(data, topic.type)
+        except Exception:  # rosbags' generated decoders raise whatever they run into
+            raise malformed(topic.type) from None
+
+    def channels(self, topic: Topic) -> list[Channel]:
+        return [channel for channel in self.counts if channel.topic == topic]
+
+    def store(self, channel: Channel) -> Typestore:
+        """Return the types that decode a channel."""
+        if store := self._stores.get(channel):
+            return store
+        name, kind = channel.topic
+        if channel.serialization not in ("cdr", "ros1"):
+            raise QuatRosError(
+                f"{name} is serialized as {channel.serialization!r}; cdr can be read"
+            )
+        store = definitions.embedded(channel)
+        if not store and channel.serialization == "cdr":
+            store = definitions.standard(kind) or self._installed(channel)
+        if not store and channel.definition and channel.encoding != "unknown":
+            raise QuatRosError(
+                f"{name} cannot be decoded: the definition of {kind} in {self.path} is incomplete,"
+                " or has a field such as a wstring; play the bag to quat_bridge"
+            )
+        if not store:
+            raise QuatRosError(
+                f"the type {kind} is unknown: {self.path} holds no definition of it, as no bag"
+                f" before ROS 2 Iron does, and it is not installed; build and source"
+                f" {kind.partition('/')[0]}"
+            )
+        return self._stores.setdefault(channel, store)
+
+    def _installed(self, channel: Channel) -> Typestore | None:
+        kind = channel.topic.type
+        if not (store := definitions.installed(kind)):
+            return None
+        if not channel.digest.startswith("RIHS01"):
+            self.note(f"{kind} is read as it is installed, which must be the version recorded")
+        elif channel.digest != store.hash_rihs01(kind):
+            raise QuatRosError(f"the installed {kind} is not the version that {self.path} recorded")
+        return store
+
+    def _feed(self, topic: Topic, stream: Stream, binder: Binder) -> Feed:
+        for channel in self.channels(topic):
+            self.store(channel)
+        if self.storage == "ros1":
+            return super()._feed(topic, stream, binder)
+        reader = _CdrReader(self.decode, stream, binder)
+        return Feed(topic, reader.read, reader.read_block)
+
+    def _open_all(self, files: list[Path]) -> list[Storage]:
+        """A recorder that crashes spoils its last file, which must not cost the others."""
+        storages, errors = [], []
+        for file in files:
+            try:
+                with self._reading(file):
+                    storages.append(self._open(file))
+                self._resources.callback(storages[-1].close)
+            except QuatRosError as error:
+                errors.append(error)
+        if not storages:
+            raise errors[0]
+        self.notes += [f"{error}; the rest is read" for error in errors]
+        return storages
+
+    def _open(self, file: Path) -> Storage:
+        with file.open("rb") as source:
+            start = source.read(16)
+            if start.startswith(MAGIC["zstd"]):
+                scratch = self._resources.enter_context(TemporaryDirectory(prefix="quat_ros-"))
+                source.seek(0)
+                with (file := Path(scratch, file.stem)).open("w+b") as copy:
+                    zstandard.ZstdDecompressor().copy_stream(source, copy)
+                    copy.seek(0)
+                    start = copy.read(16)
+        if start.startswith(MAGIC["mcap"]):
+            from quat_ros.recordings.bags.mcap_file import McapFile
+
+            return McapFile(file)
+        if start.startswith(MAGIC["ros1"]):
+            from quat_ros.recordings.bags.ros1_file import Ros1File
+
+            return Ros1File(file)
+        from quat_ros.recordings.bags.sqlite_file import SqliteFile, journals_of
+
+        if start.startswith(MAGIC["sqlite3"]) or journals_of(file):
+            return SqliteFile(file)
+        raise ValueError("it does not start as a bag does" if start else "it is empty")
+
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _reading(self, path: Path) -> Iterator[None]:
         try:
             yield
-        except PermissionError:
+        except (PermissionError, ImportError):
             raise
-        except Exception as error:  # the storage libraries under rosbags each have their own
+        except Exception as error:  # the storage libraries each have their own
             reason = str(error).rstrip(".") or type(error).__name__
             raise QuatRosError(
-                f"cannot read {self.path}, which is truncated, damaged or not a bag: {reason}"
+                f"cannot read {path}, which is truncated, damaged or not a bag: {reason}"
             ) from None
+
+
+class _CdrReader:
+    """Binds a stream to its first good message, and from then on reads bytes where it can."""
+
+    def __init__(self, decode: Callable[[Entry], Any], stream: Stream, binder: Binder) -> None:
+        self._decode, self._stream, self._binder = decode, stream, binder
+        self._entry: Entry = ()
+        self._read: Reader | None = None
+        self._read_block: Callable[[list[bytes]], Sample | None] = lambda messages: None
+
+    def read(self, entry: Entry) -> Sample:
+        self._entry = entry
+        return (self._read or self._bind(entry))(entry[2])
+
+    def read_block(self, entries: list[Entry]) -> Sample | None:
+        with suppress(Rejected):
+            if not self._read:
+                self._bind(entries[0])
+        return self._read_block([entry[2] for entry in entries])
+
+    def _bind(self, entry: Entry) -> Reader:
+        binding = self._binder.bind(self._stream.name, self._decode(entry))
+        settings, layout = self._stream.settings, binding.layout
+        if layout and not definitions.is_standard(entry[3]):  # a fork's type of the same name
+            binding = replace(binding, layout=None)
+        elif layout and settings.input.format and settings.fast_path:
+            self._read_block = block_reader(layout, settings.input.format.name)
+        self._read = binding.of_bytes(lambda data: self._decode(self._entry), self._stream)
+        return self._read
+
+
+def _unpacked(data: bytes) -> bytes:
+    """Undo rosbag2's compression of single messages. No CDR starts as zstd does."""
+    if not data.startswith(MAGIC["zstd"]):
+        return data
+    return zstandard.ZstdDecompressor().decompressobj().decompress(data)

@@ -1,43 +1,81 @@
 """Results as a ROS 2 bag, on the topics that the node would publish."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys.store import Typestore
 
+from quat_ros.core.errors import QuatRosError, Rejected
 from quat_ros.messages.cdr import byte_writer
+from quat_ros.messages.schema.definitions import RecordedTypes
 from quat_ros.messages.writing.dispatch import dispatch
-from quat_ros.messages.writing.outputs import outputs_of, topic_of
+from quat_ros.messages.writing.objects import object_writer
+from quat_ros.messages.writing.outputs import Output, outputs_of, topic_of
+from quat_ros.pipeline.result import Result
+from quat_ros.recordings.bags import definitions, qos
+from quat_ros.recordings.bags.channel import Channel
+from quat_ros.recordings.bags.new_bag import NewBag, Sink
+from quat_ros.recordings.readers.bag import Bag
 from quat_ros.recordings.replay import Replay
 from quat_ros.settings.overrides import DEFAULT_NODE
-
-BARE_FILES = {".mcap": "mcap", ".db3": "sqlite3"}
 
 
 @contextmanager
 def writing(path: Path, replay: Replay, storage: str) -> Iterator[None]:
-    """Write a bag's folder, or its one file alone if `path` ends in `.mcap` or `.db3`."""
-    bare = BARE_FILES.get(path.suffix.lower())
-    folder = path.with_suffix("") if bare else path
-    types, connections = get_typestore(Stores.LATEST), {}
-    # Version 8 keeps QoS as the string that older distributions expect.
-    with Writer(folder, version=8, storage_plugin=StoragePlugin[(bare or storage).upper()]) as bag:
+    def write(sink: Sink, data: bytes) -> None:
+        if (now := replay.now_ns) < 0:
+            raise Rejected("bad_stamp", "a bag holds no time below zero; write a .csv")
+        sink(now, data, now, 0)
 
-        def write(connection: Any, data: bytes) -> None:
-            bag.write(connection, replay.now_ns, data)
-
+    with closing(NewBag(path, storage or "mcap")) as bag:
         for name, stream in replay.streams.items():
-            routes = []
-            for output in outputs_of(stream.settings, replay.inputs.get(name, ("", ""))[1]):
-                topic = topic_of(stream.settings, output.name, DEFAULT_NODE)
-                if topic not in connections:
-                    connections[topic] = bag.add_connection(topic, output.type, typestore=types)
-                routes.append((output, byte_writer(output), partial(write, connections[topic])))
+            routes, settings = [], stream.settings
+            for output in outputs(replay, name):
+                store, channel = definition_of(output.type, replay)
+                latched = output.name == "gimbal_lock"
+                topic = topic_of(settings, output.name, DEFAULT_NODE)
+                offered = qos.offered(1 if latched else settings.depth, latched)
+                sink = bag.sink(replace(channel, name=topic, qos=offered))
+                routes.append((output, serializer(output, store), partial(write, sink)))
             stream.emit = dispatch(routes)
         yield
-    if bare:
-        next(folder.glob(f"*{path.suffix.lower()}")).rename(path)
+        bag.finish()
+
+
+def outputs(replay: Replay, name: str) -> list[Output]:
+    settings = replay.streams[name].settings
+    if "message" in settings.output.topics and not settings.output.type:
+        raise settings.error(
+            "output.type",
+            f"{replay.recording.path} has no type for message to take; add one, as in -p"
+            f" {settings.prefix}output.type:=sensor_msgs/msg/Imu",
+        )
+    return outputs_of(settings)
+
+
+def definition_of(kind: str, replay: Replay) -> tuple[Typestore, Channel]:
+    """Return a type's store, and a nameless ROS 2 channel of that type."""
+    source, store = replay.recording, None
+    recorded = [c for c in source.counts if c.topic.type == kind] if isinstance(source, Bag) else []
+    # The input's own definition goes first, since `message` copies the fields that it leaves.
+    for channel in sorted(recorded, key=lambda c: c.topic not in replay.inputs.values()):
+        if store := definitions.embedded(channel, as_ros2=True):
+            if channel.serialization == "cdr":
+                return store, replace(channel, name="", type=kind, extra=())
+            break
+    if not (store := store or definitions.standard(kind) or definitions.installed(kind)):
+        raise QuatRosError(
+            f"cannot write {kind}: it is no standard type, {source.path} holds no definition of"
+            f" it, and it is not installed; build and source {kind.partition('/')[0]}"
+        )
+    return store, definitions.of_ros2(kind, store)
+
+
+def serializer(output: Output, store: Typestore) -> Callable[[Result], bytes]:
+    if output.plain:
+        return byte_writer(output)
+    write = object_writer(output, RecordedTypes(store))
+    return lambda result: bytes(store.serialize_cdr(write(result), output.type))

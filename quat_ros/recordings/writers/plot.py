@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from math import degrees
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings, filterwarnings
 
 import numpy as np
 from matplotlib import rc_context
@@ -65,37 +66,45 @@ def writing(path: Path, replay: Replay) -> Iterator[None]:
     for name, trace in traces.items():
         replay.streams[name].emit = trace.add
     yield
-    figure = Figure(figsize=(10, 0.6 + 3.2 * len(traces)), dpi=110, layout="constrained")
-    for axes, (name, trace) in zip(
-        figure.subplots(len(traces), squeeze=False)[:, 0], traces.items(), strict=True
-    ):
+    figure = Figure(figsize=(10, 0.6 + 4.2 * len(traces)), dpi=110, layout="constrained")
+    # Each angle has a panel of its own, since on shared axes equal angles hide each other.
+    rows = figure.subplots(3 * len(traces)).reshape(-1, 3)
+    for panels, (name, trace) in zip(rows, traces.items(), strict=True):
         settings = replay.streams[name].settings
-        source = replay.inputs[name][0] if name in replay.inputs else settings.input.tf_child
+        source = replay.inputs[name].name if name in replay.inputs else settings.input.tf_child
         frames = f"{settings.output.body.upper()} in {settings.output.world.upper()}"
-        title = f"{settings.prefix.replace('.', ': ')}{source} ({frames})"
-        axes.set_title(printable(title).replace("$", r"\$"), loc="left")
-        axes.set(xlabel="seconds", ylabel="degrees")
+        title = f"{settings.prefix.replace('.', ': ')}{source or replay.recording.path.name}"
+        panels[0].set_title(printable(f"{title} ({frames})").replace("$", r"\$"), loc="left")
+        panels[2].set_xlabel("seconds" if replay.timed else "rows")
+        for panel, angle in zip(panels, settings.output.euler.names, strict=True):
+            panel.set_ylabel(f"{angle} (°)")
+            panel.tick_params(labelbottom=panel is panels[2])
         if trace.lows:
-            _draw(axes, trace, settings.output.euler.names)
-    with rc_context({"agg.path.chunksize": 500}):  # a dense line drawn whole takes much memory
+            _draw(panels, trace)
+    # A dense line drawn whole takes much memory. A title may hold letters that the font lacks.
+    with rc_context({"agg.path.chunksize": 500}), catch_warnings():
+        filterwarnings("ignore", "Glyph")
         figure.savefig(path, format="png")
 
 
-def _draw(axes: Any, trace: Trace, names: tuple[str, ...]) -> None:
+def _draw(panels: Any, trace: Trace) -> None:
     rows = np.stack([trace.lows, trace.highs], axis=1).reshape(-1, 5)
     seconds = rows[:, 0] - rows[0, 0]
-    for name, colour, angle in zip(names, _LINES, rows[:, 1:4].T, strict=True):
+    for axes, colour, angle in zip(panels, _LINES, rows[:, 1:4].T, strict=True):
         wraps = np.flatnonzero(np.abs(np.diff(angle)) > 270.0) + 1  # leave a gap, not a stroke
         x, y = np.insert(seconds, wraps, np.nan), np.insert(angle, wraps, np.nan)
-        axes.plot(x, y, color=colour, linewidth=1.2, label=name)
-    for level, (label, colour) in _SHADES.items():
-        edges = np.flatnonzero(np.diff(rows[1::2, 4] >= level, prepend=False, append=False))
-        starts, ends = seconds[2 * edges[::2]], seconds[2 * edges[1::2] - 1]
-        if len(starts):
-            axes.broken_barh(
-                np.column_stack([starts, ends - starts]), (0.0, 1.0), color=colour, label=label,
-                linewidth=1.0, zorder=0, transform=axes.get_xaxis_transform(),
-            )  # fmt: skip
-    axes.grid(alpha=0.3)
-    axes.margins(x=0)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False)
+        axes.plot(x, y, color=colour, linewidth=1.2)
+        if np.ptp(angle) < 1.0:  # rounding errors must not fill the panel
+            axes.set_ylim(angle.min() - 0.5, angle.max() + 0.5)
+        for level, (label, shade) in _SHADES.items():
+            edges = np.flatnonzero(np.diff(rows[1::2, 4] >= level, prepend=False, append=False))
+            starts, ends = seconds[2 * edges[::2]], seconds[2 * edges[1::2] - 1]
+            if len(starts):
+                axes.broken_barh(
+                    np.column_stack([starts, ends - starts]), (0.0, 1.0), color=shade, label=label,
+                    linewidth=1.0, zorder=0, transform=axes.get_xaxis_transform(),
+                )  # fmt: skip
+        axes.grid(alpha=0.3)
+        axes.margins(x=0)
+    if rows[:, 4].any():
+        panels[0].legend(loc="lower right", bbox_to_anchor=(1.0, 1.0), ncol=2, frameon=False)

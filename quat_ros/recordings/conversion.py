@@ -1,0 +1,118 @@
+"""`convert_file`: runs a recording through the pipeline into another file, and reports on it."""
+
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from quat_ros.core.errors import QuatRosError
+from quat_ros.recordings.readers import open_recording
+from quat_ros.recordings.replay import Replay
+from quat_ros.recordings.target import check_target, staged
+from quat_ros.recordings.writers import ORIENTATIONS_ONLY, writer_for
+from quat_ros.settings.per_node import flatten
+from quat_ros.settings.per_stream import Content
+
+
+@dataclass(frozen=True)
+class StreamReport:
+    source: str  # the topic, or a text log's name
+    type: str
+    preset: str  # empty where none applies
+    columns: str  # of a text log: what was taken from where
+    read: int
+    written: int
+    rejected: dict[str, int]  # by cause
+    reasons: dict[str, str]  # the latest of each cause
+    bad_lines: list[int]  # of a text log: the first few that were rejected
+    vectors_only: int  # of the rejected: written without an orientation
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Report:
+    streams: dict[str, StreamReport]
+    warnings: list[str]
+
+
+class NothingConverted(QuatRosError):
+    """Every sample was rejected, or there was none. `report` says why."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__("no sample could be converted, so nothing was written")
+        self.report = report
+
+
+def convert_file(
+    source: str | PathLike[str],
+    target: str | PathLike[str],
+    parameters: Mapping[str, object] | None = None,
+    *,
+    replace: bool = False,
+    force: bool = False,
+    storage: str = "",
+    progress: Callable[[float], object] = lambda fraction: None,
+) -> Report:
+    """Do what `quat_ros convert` does; the keywords are its flags.
+
+    `target` appears only once it is whole. Raises `QuatRosError`, or `OSError`.
+    """
+    source, target, values = Path(source), Path(target), dict(flatten(parameters or {}))
+    if storage not in ("", "mcap", "sqlite3"):
+        raise QuatRosError(f"storage is {storage!r}: use mcap or sqlite3")
+    writing, suffix = writer_for(target, storage, replace), target.suffix.lower()
+    check_target(source, target, force)
+    with closing(open_recording(source)) as recording, staged(target) as draft:
+        if replace:
+            values = _message_alone(values, recording.note)
+        replay = Replay(recording, values, whole=suffix == ".tum")
+        if suffix in ORIENTATIONS_ONLY:
+            _require_orientations(replay)
+        with writing(draft, replay):
+            for fraction in replay.run():
+                progress(fraction)
+        streams = {name: _report(replay, name) for name in replay.streams}
+        report = Report(streams, [*recording.notes, *replay.binder.warnings])
+        done = [
+            s.written or (s.vectors_only and suffix not in ORIENTATIONS_ONLY)
+            for s in streams.values()
+        ]
+        # A repaired bag in which a topic is left empty must not pass for a whole one.
+        if not (all(done) if replace else any(done)):
+            raise NothingConverted(report)
+        check_target(source, target, force)
+    return report
+
+
+def _message_alone(values: dict[str, object], warn: Callable[[str], None]) -> dict[str, object]:
+    asked = [key for key in values if f".{key}".endswith(".output.topics")]
+    if any(values[key] not in ("message", ["message"], ("message",)) for key in asked):
+        warn("--replace writes message alone, whatever output.topics lists")
+    return values | dict.fromkeys(["output.topics", *asked], "message")
+
+
+def _require_orientations(replay: Replay) -> None:
+    for name, topic in replay.inputs.items():
+        if (content := replay.streams[name].settings.content) is not Content.ORIENTATION:
+            source = topic.name or replay.recording.path
+            raise QuatRosError(f"{source} holds {content.value}, which only a bag can take")
+
+
+def _report(replay: Replay, name: str) -> StreamReport:
+    health, feed = replay.streams[name].health, replay.feeds.get(name)
+    topic, kind = feed.topic if feed else ("tf", "a pair of frames")
+    warnings = [*health.notes, *health.concerns.values(), replay.streams.unlinked.get(name, "")]
+    return StreamReport(
+        source=topic or replay.recording.path.name,
+        type=kind,
+        preset=replay.binder.presets.get(name, ""),
+        columns=feed.reading if feed else "",
+        read=health.received,
+        written=health.published,
+        rejected=dict(health.rejected),
+        reasons=dict(health.reasons),
+        bad_lines=replay.bad_lines[name],
+        vectors_only=health.vectors_only,
+        warnings=list(filter(None, warnings)),
+    )

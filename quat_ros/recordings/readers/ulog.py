@@ -1,0 +1,117 @@
+"""`FlightLog`: a PX4 ULog, whose topics are offered as the `px4_msgs` types of the same name."""
+
+import io
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import redirect_stdout
+from dataclasses import make_dataclass
+from heapq import merge
+from itertools import islice
+from keyword import iskeyword
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyulog import ULog
+
+from quat_ros.core.errors import QuatRosError
+from quat_ros.messages.binding import Binder
+from quat_ros.pipeline.stream import Stream
+from quat_ros.recordings.recording import BATCH_SIZE, Batch, Entry, Recording, Topic
+
+_USUAL = "vehicle_attitude"
+# Topics that have another's type: the `# TOPICS` lines of PX4's message files.
+_TYPES = {
+    "VehicleAttitude": "vehicle_attitude_groundtruth external_ins_attitude estimator_attitude",
+    "VehicleOdometry": "vehicle_mocap_odometry vehicle_visual_odometry estimator_odometry",
+    "VehicleAttitudeSetpoint": "mc_virtual_attitude_setpoint fw_virtual_attitude_setpoint",
+}
+_SHARED = {topic: kind for kind, topics in _TYPES.items() for topic in topics.split()}
+
+
+class _Survey(io.BufferedReader):
+    """The file, and also a filter of topics that notes each name and lets none be loaded."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self.names: Counter[str] = Counter()
+        self.cut_off = False
+
+    def __contains__(self, name: str) -> bool:
+        self.names[name] += 1
+        return False
+
+    def read(self, size: int | None = -1) -> bytes:
+        data = super().read(size)
+        self.cut_off |= 0 < len(data) < (size or 0)
+        return data
+
+
+class FlightLog(Recording):
+    """A topic's further instances are `name/1` and so on. pyulog holds those read in memory."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        with _Survey(path) as survey:
+            log = self._load(survey, survey)
+        if survey.cut_off and not log.file_corruption:
+            self.note(f"{path.name} was cut off (truncated); its whole messages are read")
+        self.start_ns = log.start_timestamp * 1000
+        for name, instances in sorted(survey.names.items()):
+            kind = f"px4_msgs/msg/{_SHARED.get(name) or name.title().replace('_', '')}"
+            self.topics += [Topic(f"{name}/{n}" if n else name, kind) for n in range(instances)]
+
+    def find(self, name: str, kind: str = "") -> Topic:
+        return super().find(re.sub(r"^/?fmu/(out|in)/|/0$", "", name), kind)
+
+    def batches(self, topics: Collection[Topic]) -> Iterator[Batch]:
+        with self.path.open("rb") as file:
+            log = self._load(file, [topic.name.partition("/")[0] for topic in topics])
+        loaded = {f"{d.name}/{d.multi_id}".removesuffix("/0"): d.data for d in log.data_list}
+        found = {t: loaded[t.name] for t in topics if "timestamp" in loaded.get(t.name, ())}
+        total, done = sum(len(data["timestamp"]) for data in found.values()), 0
+        entries = merge(*map(_entries, found, found.values()), key=itemgetter(0))
+        while batch := list(islice(entries, BATCH_SIZE)):
+            done += len(batch)
+            yield done / total, batch
+
+    def decode(self, entry: Entry) -> Any:
+        return entry[2]
+
+    def _only_topic(self, stream: Stream, binder: Binder) -> str:
+        if not stream.settings.input.type and any(t.name == _USUAL for t in self.topics):
+            return _USUAL
+        return super()._only_topic(stream, binder)
+
+    def _load(self, file: Any, names: Any) -> Any:
+        try:
+            with redirect_stdout(io.StringIO()):  # it prints its warnings
+                log = ULog(file, names)
+        except Exception as error:  # on a damaged header, it raises whatever it runs into
+            raise QuatRosError(f"cannot read {self.path}, a damaged ULog: {error}") from None
+        if log.file_corruption:
+            self.note(f"{self.path.name} is damaged in places; its whole messages are read")
+        return log
+
+
+def _entries(topic: Topic, columns: dict[str, Any]) -> Iterator[Entry]:
+    """pyulog spreads an array over columns such as `q[0]`; a message has them together again."""
+    arrays, fields = defaultdict(list), {}
+    for title, column in columns.items():
+        if match := re.fullmatch(r"([a-z]\w*)(\[\d+\])?", title, re.ASCII | re.I):
+            name = f"{match[1]}_" if iskeyword(match[1]) else match[1]
+            if match[2]:
+                arrays[name].append(column)
+            else:
+                fields[name] = column
+    fields |= {name: np.column_stack(parts) for name, parts in arrays.items()}
+    if topic.type.endswith("/VehicleAttitude"):  # old logs have no counter for the preset to watch
+        fields.setdefault("quat_reset_counter", np.zeros(len(fields["timestamp"]), np.uint8))
+    kind = make_dataclass("Message", fields, namespace={"__msgtype__": topic.type})
+    for start in range(0, len(fields["timestamp"]), BATCH_SIZE):
+        for message in map(
+            kind, *(f[start : start + BATCH_SIZE].tolist() for f in fields.values())
+        ):
+            yield message.timestamp * 1000, topic, message

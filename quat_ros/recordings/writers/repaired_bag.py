@@ -1,0 +1,77 @@
+"""A copy of the whole input bag, in which each stream's topic is replaced by its `message`."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from quat_ros.core.errors import QuatRosError
+from quat_ros.messages.writing.dispatch import dispatch
+from quat_ros.recordings.bags import definitions
+from quat_ros.recordings.bags.channel import Channel
+from quat_ros.recordings.bags.new_bag import NewBag, Sink
+from quat_ros.recordings.readers.bag import Bag
+from quat_ros.recordings.recording import Entry
+from quat_ros.recordings.replay import Replay
+from quat_ros.recordings.writers.bag import definition_of, outputs, serializer
+
+
+@contextmanager
+def writing(path: Path, replay: Replay, storage: str) -> Iterator[None]:
+    source = _checked_source(path, replay)
+    with closing(NewBag(path, storage or source.storage)) as bag:
+        sinks = {c: bag.sink(c) for c in source.counts if c.topic not in replay.inputs.values()}
+
+        def copy(entry: Entry) -> None:
+            time_ns, _, data, channel, sent_ns, sequence = entry
+            sinks[channel](time_ns, data, sent_ns, sequence)
+
+        for topic in dict.fromkeys(channel.topic for channel in sinks):
+            replay.listen(topic, copy)
+        for name in replay.inputs:
+            _replace(name, replay, source, bag)
+        yield
+        bag.finish(source.custom_data)
+    if source.attachments:
+        source.note(f"the {source.attachments} attachments of {source.path} are not copied")
+
+
+def _checked_source(path: Path, replay: Replay) -> Bag:
+    source, names = replay.recording, [topic.name for topic in replay.inputs.values()]
+    if not isinstance(source, Bag):
+        raise QuatRosError(f"--replace copies a bag, and {source.path} is none")
+    if (source.storage == "ros1") != (path.suffix.lower() == ".bag"):
+        fits = "a .bag" if source.storage == "ros1" else "a folder, a .mcap or a .db3"
+        raise QuatRosError(f"--replace keeps the other topics' bytes, so it must write {fits}")
+    if not names:
+        raise QuatRosError("--replace needs an input topic, and a pair of tf frames is none")
+    for name in names:
+        if names.count(name) > 1 or sum(topic.name == name for topic in source.topics) > 1:
+            raise QuatRosError(f"--replace cannot take {name}, which has several streams or types")
+    return source
+
+
+def _replace(name: str, replay: Replay, source: Bag, bag: NewBag) -> None:
+    topic, (output,) = replay.inputs[name], outputs(replay, name)
+    store, new = definition_of(output.type, replay)
+
+    def retyped(old: Channel) -> Channel:
+        if output.type == topic.type:
+            return old
+        if source.storage == "ros1":
+            return definitions.of_ros1(old, output.type)
+        return replace(new, name=old.name, qos=old.qos)
+
+    sinks: dict[Channel, Sink] = {c: bag.sink(retyped(c)) for c in source.channels(topic)}
+    first = next(iter(sinks.values()))
+
+    def write(data: bytes) -> None:
+        if source.storage == "ros1":
+            data = bytes(store.cdr_to_ros1(data, output.type))
+        time_ns, _, _, channel, sent_ns, sequence = replay.entry
+        if channel in sinks:
+            sinks[channel](time_ns, data, sent_ns, sequence)
+        else:  # it had to wait for this message of another topic
+            first(time_ns, data, time_ns, 0)
+
+    replay.streams[name].emit = dispatch([(output, serializer(output, store), write)])
