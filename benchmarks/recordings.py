@@ -1,16 +1,19 @@
-"""The peak memory of `quat_ros bag`, on a recording and on one ten times as long."""
+"""`quat_ros convert` against the scripts that a user would write, and its peak memory."""
 
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
-from benchmarks.report import Row, amount
+from benchmarks.report import Row, amount, ratio
+from quat_ros import convert
 from quat_ros.demo.flight import simulate
 
 IMU = "sensor_msgs/msg/Imu"
@@ -19,6 +22,38 @@ _MEASURED = (
     "import sys; from quat_ros.cli.main import main; assert main(sys.argv[1:]) == 0;"
     "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 )
+# Each script reads NED and FRD, and writes the time, the quaternion and the angles in ENU and FLU.
+_TURN = """
+from scipy.spatial.transform import Rotation
+enu_ned, frd_flu = Rotation.from_quat([[0.5**0.5, 0.5**0.5, 0, 0], [1, 0, 0, 0]])
+turned = enu_ned * Rotation.from_quat(q) * frd_flu
+numbers = np.column_stack([turned.as_quat(), turned.as_euler("xyz")])
+"""
+_BAG_SCRIPT = f"""
+import sys
+from pathlib import Path
+import numpy as np
+from rosbags.highlevel import AnyReader
+stamps, q = [], []
+with AnyReader([Path(sys.argv[1])]) as bag:
+    for connection, _, data in bag.messages():
+        message = bag.deserialize(data, connection.msgtype)
+        stamp, o = message.header.stamp, message.orientation
+        stamps.append(stamp.sec + stamp.nanosec * 1e-9)
+        q.append((o.x, o.y, o.z, o.w))
+{_TURN}
+np.savetxt(sys.argv[2], np.column_stack([stamps, numbers]), delimiter=",")
+"""
+_TEXT_SCRIPT = f"""
+import sys
+import numpy as np
+import pandas as pd
+log = pd.read_csv(sys.argv[1])
+q = log[["qx", "qy", "qz", "qw"]].to_numpy(copy=True)
+{_TURN}
+titles = ["qx", "qy", "qz", "qw", "roll", "pitch", "yaw"]
+pd.DataFrame(numbers, log["time_s"], titles).to_csv(sys.argv[2])
+"""
 
 
 def record_simulation(path: Path, count: int) -> None:
@@ -39,17 +74,57 @@ def record_simulation(path: Path, count: int) -> None:
             bag.write(connection, 10**9 + n * 10**7, store.serialize_cdr(message, IMU))
 
 
-def _peak_megabytes(source: Path, target: Path) -> float:
-    command = [sys.executable, "-c", _MEASURED, "bag", "--force", str(source), str(target)]
-    return int(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1]) / 1e3
+def _log_simulation(path: Path, count: int) -> None:
+    seconds = 1 + np.arange(count) / 100
+    q = convert(np.sin(np.outer(seconds, (0.7, 0.3, 0.1))) * (1.0, 1.2, 3.0), "rpy", "wxyz")
+    rows, formats = np.column_stack([seconds, q]), ["%.2f", *["%.9f"] * 4]
+    np.savetxt(path, rows, formats, ",", header="time_s,qw,qx,qy,qz", comments="")
+
+
+def _run(code: str, *words: object) -> tuple[float, bytes]:
+    """Return a whole process's seconds, and its output."""
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", code, *map(str, words)], capture_output=True, check=True
+    )
+    return time.perf_counter() - start, done.stdout
+
+
+def _ours(source: Path, target: Path) -> tuple[float, float]:
+    """Return the seconds, and the peak in megabytes."""
+    ned = ("-pinput.world:=ned", "-pinput.body:=frd")
+    seconds, output = _run(_MEASURED, "convert", "--force", source, target, *ned)
+    return seconds, int(output.split()[-1]) / 1e3
+
+
+def _race(measure: str, rival: str, script: str, source: Path, rounds: int) -> Row:
+    target = source.with_name("out.csv")
+    times = [(_ours(source, target)[0], _run(script, source, target)[0]) for _ in range(rounds)]
+    ours, theirs = map(median, zip(*times, strict=True))
+    return ratio(f"{measure} to CSV, s", f"convert {ours:.2f}, {rival} {theirs:.2f}", theirs / ours)
+
+
+def _memory(what: str, counts: tuple[int, int], sources: list[Path], suffix: str) -> Row:
+    short, long = (_ours(source, source.with_name(f"out{suffix}"))[1] for source in sources)
+    figures = f"{counts[0]:,} {short:.0f}, {counts[1]:,} {long:.0f}"
+    return amount(f"{what} to {suffix}, peak MB, as a ratio", figures, long / short)
 
 
 def bag(rounds: int) -> Iterator[Row]:
     with TemporaryDirectory() as scratch:
-        sources = [Path(scratch, name) for name in ("short", "long")]
-        record_simulation(sources[0], 30_000)
-        record_simulation(sources[1], 300_000)
+        counts, sources = (20_000, 200_000), [Path(scratch, name) for name in ("short", "long")]
+        for source, count in zip(sources, counts, strict=True):
+            record_simulation(source, count)
+        rival = "rosbags, scipy and savetxt"
+        yield _race("200,000 Imu messages", rival, _BAG_SCRIPT, sources[1], min(rounds, 3))
         for suffix in (".csv", ".png", ".mcap", ".db3"):
-            short, long = (_peak_megabytes(s, Path(scratch, f"out{suffix}")) for s in sources)
-            figures = f"30,000 messages {short:.0f}, 300,000 {long:.0f}"
-            yield amount(f"`bag` to {suffix}, peak MB, as a ratio", figures, long / short)
+            yield _memory("Messages of a bag", counts, sources, suffix)
+
+
+def text(rounds: int) -> Iterator[Row]:
+    with TemporaryDirectory() as scratch:
+        counts, sources = (100_000, 1_000_000), [Path(scratch, n) for n in ("short", "long")]
+        for source, count in zip(sources, counts, strict=True):
+            _log_simulation(source, count)
+        yield _race("A million rows", "pandas and scipy", _TEXT_SCRIPT, sources[1], min(rounds, 3))
+        yield _memory("Rows of a text log", counts, sources, ".csv")

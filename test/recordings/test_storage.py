@@ -135,6 +135,14 @@ def test_a_cut_off_mcap_gives_all_that_is_whole_and_says_so(cli, tmp_path, out, 
     assert table(out) == everything
 
 
+def test_zeros_after_a_cut_are_not_taken_for_the_rest_of_a_message(cli, tmp_path, out):
+    entries = [("/imu", n, imu(rpy(10, 20, 30), n, bag_message)) for n in (1, 2)]
+    source = write_mcap(tmp_path / "in.mcap", entries, use_chunking=False)
+    whole = source.read_bytes()
+    source.write_bytes(whole[: whole.index(serialized(entries[1][2])) + 40] + bytes(4096))
+    assert "1 read" in cli("convert", source, out).out
+
+
 def test_a_damaged_chunk_is_never_read_as_numbers(cli, tmp_path, out):
     none = mcap_writer.CompressionType.NONE
     source = write_mcap(tmp_path / "in.mcap", imu_entries(*flight()), compression=none)

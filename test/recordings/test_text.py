@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from quat_ros import convert
-from quat_ros.recordings.conversion import convert_file
+from quat_ros.recordings import convert_file
 from support import data
 from support.bags import columns, table
 from support.rotations import assert_same, degrees_of, distance, rpy
@@ -67,6 +67,9 @@ SAVED = {
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "trailing separator in rows": "time (s),qw,qx,qy,qz\n" + BODY.replace("\n", ",\n"),
     "row of units": "time,qw,qx,qy,qz\ns,-,-,-,-\n" + BODY,
+    "line break in a cell": re.sub(r"(?m)^([^,\n]+),", r"\1,a,", CLEAN).replace(
+        "1.25,a", '1.25,"a\nb"'
+    ),
     "no last line end": CLEAN.strip(),
     "unicode minus": CLEAN.replace("-", "−"),
     "zeros after a power cut": CLEAN + "\0" * 4096,
@@ -278,17 +281,11 @@ def test_the_projects_own_csv_reads_back(run, tmp_path):
 
 
 def test_the_streams_of_the_projects_own_csv_are_kept_apart(run, tmp_path):
-    run(CLEAN, "streams:=[a, b]", "b.frames.offset:=yaw_deg 90")
+    first = run(CLEAN, "streams:=[a, b]", "b.frames.offset:=yaw_deg 90")
     own = (tmp_path / "out.csv").read_text()
     assert "one of: a, b" in run(own).err
     assert_same(columns(run(own, "input.topic:=a").rows), XYZW, 1e-11)
-    done = run(own, "streams:=[a, b]")
-    assert_same(columns(done.rows), columns(table_of(own, tmp_path)))
-
-
-def table_of(text, folder):
-    (folder / "text.csv").write_text(text)
-    return table(folder / "text.csv")
+    assert_same(columns(run(own, "streams:=[a, b]").rows), columns(first.rows))
 
 
 def test_two_sensors_of_one_row_can_be_related(run):

@@ -29,6 +29,7 @@ from quat_ros.recordings.recording import Entry, Topic
 _RECORD = Struct("<BQ")  # opcode and length
 _MESSAGE = Struct("<BQHIQQ")  # those, and channel, sequence, time of recording and of publishing
 _QOS, _DIGEST = "offered_qos_profiles", "topic_type_hash"
+_SECTOR = 512  # bytes
 _TIME = itemgetter(0)
 
 
@@ -98,6 +99,7 @@ class McapFile:
         """Build the index from the data, as far as that is whole."""
         counts: Counter[int] = Counter()
         self._ended, reached = False, len(MAGIC["mcap"])
+        self._drop_zeros()
         with suppress(Exception):  # each decompressor has its own errors
             for offset, length in self._runs(reached):
                 data = self._load(offset, length)
@@ -116,13 +118,23 @@ class McapFile:
             )
         return counts
 
+    def _drop_zeros(self) -> None:
+        """A power cut may leave zeros at the end, which would pass for the rest of a message."""
+        end, piece = self._size, b""
+        while end and not piece:
+            self._file.seek(start := max(end - BATCH_BYTES, 0))
+            piece = self._file.read(end - start).rstrip(b"\0")
+            end = start + len(piece)
+        if self._size - end >= _SECTOR:
+            self._size = end
+
     def _runs(self, start: int) -> Iterator[tuple[int, int]]:
         """Yield the offset and length of each chunk, and of the records between chunks."""
         at = start
         while at + _RECORD.size <= self._size:
             self._file.seek(at)
             opcode, length = _RECORD.unpack(self._file.read(_RECORD.size))
-            if opcode in (0, Opcode.DATA_END, Opcode.FOOTER):  # a power cut may leave zeros
+            if opcode in (0, Opcode.DATA_END, Opcode.FOOTER):
                 yield start, at - start
                 self._ended = opcode != 0
                 return

@@ -60,8 +60,20 @@ class Table:
             kept = [n for n in range(skip, len(texts)) if not _IS_SKIPPED(texts[n])]
             if not ended and texts[0][-1] not in f'{self._separator} \t"':
                 self.open_line = first
-            if kept:
-                yield fraction, [first + n for n in kept], self._split([texts[n] for n in kept])
+            lines, rows = [first + n for n in kept], self._split([texts[n] for n in kept])
+            if rows and min(map(len, rows)) < self.width:
+                self._rejoin([texts[n] for n in kept], lines, rows)
+            if rows:
+                yield fraction, lines, rows
+
+    def _rejoin(self, texts: list[str], lines: list[int], rows: list[Row]) -> None:
+        """Mend rows that a line break inside a quoted cell has split."""
+        odd = [n for n, text in enumerate(texts) if text.count('"') % 2]
+        for start, end in reversed(list(zip(odd[::2], odd[1::2], strict=False))):
+            # A whole row between two stray quotes must not vanish into a cell.
+            if max(map(len, rows[start : end + 1])) < self.width:
+                row = self._split([" ".join(texts[start : end + 1])])[0]
+                rows[start : end + 1], lines[start : end + 1] = [row], [lines[start]]
 
     def _head(self) -> dict[int, str]:
         head: dict[int, str] = {}

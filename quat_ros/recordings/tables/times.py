@@ -88,7 +88,10 @@ def implied_stamp(table: Table, prefix: str) -> tuple[str, str]:
         return f"{rate[1]} Hz", ""
     column, doubt = "columns[N]", "no title names a time"
     if first := candidates[:1]:
-        column, doubt = path_of(first), f"{names_of(first, table)} holds none with a known unit"
+        column, doubt = (
+            path_of(first),
+            f"{names_of(first, table)} holds no ISO date, and no number with a clear unit",
+        )
     return "", (
         f"the rows get no times, since {doubt}; add -p {prefix}input.stamp:='{column} UNIT' with s,"
         f" ms, us or ns, or a rate as in -p {prefix}input.stamp:='100 Hz'"

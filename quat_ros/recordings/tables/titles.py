@@ -67,7 +67,8 @@ class Title:
     def of(cls, text: str) -> "Title":
         stated, name = _BRACKETS.findall(text), _BRACKETS.sub("", text).strip()
         words = [word.lower() for word in _WORD.findall(name.translate(_SIGNS))]
-        unit = _unit(stated[-1]) if stated else ""
+        units = set(map(_unit, stated)) - {""}
+        unit = " or ".join(sorted(units & {*_SPELLINGS} or units))
         for count in (3, 2, 1):
             if not unit and len(words) > count and "".join(words[-count:]) in _UNITS:
                 unit, words = _UNITS["".join(words[-count:])], words[:-count]
