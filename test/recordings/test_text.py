@@ -133,9 +133,22 @@ def test_a_format_takes_the_files_order_and_a_contradiction_is_named(run):
     assert_same(columns(run(CLEAN, "input.preset:=jpl").rows), XYZW, 1e-11)
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "form", "words"),
+    [
+        ("Packet number,Element 1,Element 2,Element 3,Element 4", "7,1,0,0,0", "wxyz", "inverted"),
+        ("timestamp,q[0],q[1],q[2],q[3]", "7,1,0,0,0", "wxyz", "preset:=px4_attitude"),
+        ("q_ned_w,q_ned_x,q_ned_y,q_ned_z", "1,0,0,0", "wxyz", "titles say ned"),
+        ("", "1 0 0 0 0 1 0 0 0 0 1 0", "transform", "preset:=kitti"),
+    ],
+)
+def test_frames_that_a_format_alone_leaves_wrong_are_doubted(run, header, row, form, words):
+    assert words in run(f"{header}\n{row}\n", f"input.format:={form}").out
+
+
 def test_columns_are_named_by_title_or_by_number(run):
     text = lines("a b,c d,e,f", XYZW)
-    for field in ("""'"a b" "c d" e f'""", "columns[0:4]", "columns[0] columns[1:3] columns[-1]"):
+    for field in ("""'"a b" "c d" e f'""", "a b, c d, e, f", "columns[0:3] columns[-1]"):
         assert_same(columns(run(text, f"input.field:={field}", "input.format:=xyzw").rows), XYZW)
     for field, words in (("columns[2:6]", "not within"), ("g", "no column g"), ("e e", "twice")):
         assert words in run(text, f"input.field:={field}", "input.format:=xyzw").err
@@ -344,6 +357,12 @@ def test_a_ulog_gives_its_attitude_unasked_even_if_cut_off(cli, tmp_path):
     done = cli("convert", cut, tmp_path / "cut.csv")
     assert "preset px4_attitude" in done.out and "was cut off" in done.out and len(whole) == 1298
     assert (rows := table(tmp_path / "cut.csv")) == whole[: len(rows)]
+
+
+def test_a_ulog_that_would_hold_pyulog_for_ever_is_refused(run):
+    pytest.importorskip("pyulog")
+    start = b"ULog\x01\x12\x35\x01" + bytes(8)
+    assert "damaged ULog" in run(start + bytes(30) + b"\x08\x00\x00" + b"\x01").err
 
 
 def test_a_presets_status_fields_are_checked_in_a_table_too(run):

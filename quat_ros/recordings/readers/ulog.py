@@ -21,6 +21,7 @@ from quat_ros.messages.binding import Binder
 from quat_ros.pipeline.stream import Stream
 from quat_ros.recordings.recording import BATCH_SIZE, Batch, Entry, Recording, Topic
 
+_PATIENCE = 1000  # reads past the end
 _USUAL = "vehicle_attitude"
 # Topics that have another's type: the `# TOPICS` lines of PX4's message files.
 _TYPES = {
@@ -37,7 +38,7 @@ class _Survey(io.BufferedReader):
     def __init__(self, path: Path) -> None:
         super().__init__(io.FileIO(path))
         self.names: Counter[str] = Counter()
-        self.cut_off = False
+        self.cut_off, self._at_end = False, 0
 
     def __contains__(self, name: str) -> bool:
         self.names[name] += 1
@@ -46,6 +47,9 @@ class _Survey(io.BufferedReader):
     def read(self, size: int | None = -1) -> bytes:
         data = super().read(size)
         self.cut_off |= 0 < len(data) < (size or 0)
+        self._at_end += len(data) < (size or 0)
+        if self._at_end > _PATIENCE:  # pyulog can step back from the end for ever
+            raise EOFError("it ends inside a record that makes no sense")
         return data
 
 

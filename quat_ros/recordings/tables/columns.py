@@ -12,10 +12,12 @@ _SHOWN = 40
 
 
 def columns_at(setting: str, table: Table) -> list[int]:
-    # YAML takes the quotes off a value that is one title.
-    if whole := _titled(setting.strip(), table):
-        return whole
-    tokens = ["".join(parts) for parts in _TOKEN.findall(setting)]
+    # YAML takes the quotes off a value, so titles alone or between commas need none.
+    for tokens in ([setting.strip()], [piece.strip() for piece in setting.split(",")]):
+        if all(_titled(token, table) for token in tokens):
+            break
+    else:
+        tokens = ["".join(parts) for parts in _TOKEN.findall(setting)]
     columns = [n for token in tokens for n in _columns(token, table)]
     if not columns or len(set(columns)) < len(columns):
         raise QuatRosError("it names a column twice" if columns else "it names no column")
@@ -58,8 +60,8 @@ def _columns(token: str, table: Table) -> list[int]:
             return list(array[start:stop])
         raise QuatRosError(f"{token} is not within {step[1]}[0:{len(array)}]; {listing(table)}")
     raise QuatRosError(
-        f"{table.path} has no column {token}{suggest(token, table.header)}; give titles, quoted if"
-        f" they hold a space, or numbers as in columns[4:8]; {listing(table)}"
+        f"{table.path} has no column {token}{suggest(token, table.header)}; give titles with"
+        f" commas between them, or numbers as in columns[4:8]; {listing(table)}"
     )
 
 

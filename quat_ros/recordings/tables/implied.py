@@ -22,9 +22,10 @@ VECTORS = {
 _WORLD = re.compile(r"^// *Coordinate system: *(ENU|NED|NWU)\b", re.M)  # in Xsens's exports
 _CHOICES = {
     3: "rpy or ypr for radians, rpy_deg or ypr_deg for degrees",
-    4: "wxyz or xyzw",
+    4: "wxyz or xyzw; with input.inverted if it is world-to-body",
     9: "matrix or matrix_columns",
 }
+_X_IMU = ["Packet number", *(f"Element {n}" for n in range(1, 5))]
 _UNTITLED = {8: "tum", 12: "kitti"}
 
 
@@ -35,7 +36,8 @@ class Implied:
         self._table, self._settings, self._warn = table, settings, warn
         self._groups = groups_in(table.titles)
         self.values: dict[str, object] = {}
-        self._vectors(self._orientation())
+        self._vectors(columns := self._orientation())
+        self._doubt(columns)
         if not settings.input.stamp:
             self.values["input.stamp"], doubt = implied_stamp(table, settings.prefix)
             if doubt:
@@ -66,6 +68,21 @@ class Implied:
         elif self._contradicts(form, columns):
             self._warn(f"{names} are read as {form.name}, which is not what their titles say")
         return columns
+
+    def _doubt(self, columns: list[int]) -> None:
+        """Warn where the file looks like one whose frames are not those that are assumed."""
+        s, table, p = self._settings, self._table, self._settings.prefix
+        if table.header == _X_IMU and not s.is_set("input.inverted"):
+            self._warn(f"an x-IMU's quaternion is world-to-body; add -p {p}input.inverted:=true")
+        if s.is_set("input.world") or s.is_set("input.preset") or s.input.world != "enu":
+            return
+        words = {word for n in columns for word in table.titles[n].words}
+        if named := words & {"ned", "nwu", "frd"}:
+            self._warn(f"the titles say {min(named)}; set {p}input.world and {p}input.body")
+        elif not table.header and len(columns) == table.width == 12:
+            self._warn(f"a KITTI file has a camera's axes; for one, use -p {p}input.preset:=kitti")
+        elif _px4_preset(table):
+            self._warn(f"PX4 logs FRD in NED; for it, use -p {p}input.preset:={_px4_preset(table)}")
 
     def _tiers(self) -> list[list[list[int]]]:
         """Return the columns that may hold the orientation, from the best stated to the least."""
@@ -113,9 +130,7 @@ class Implied:
             ways.append(
                 f"if it is a {preset.upper()} file, add -p {s.prefix}input.preset:={preset}"
             )
-        if table.header[:1] == ["timestamp"] and {"q[0]", "q_d[0]"} & {*table.header}:
-            preset = "px4_attitude" if "q[0]" in table.header else "px4_attitude_setpoint"
-            preset = "px4_odometry" if "pose_frame" in table.header else preset
+        if preset := _px4_preset(table):
             ways = [f"if it is from PX4, add -p {s.prefix}input.preset:={preset}", *ways]
         return s.error(
             "input.field",
@@ -182,6 +197,18 @@ class Implied:
                     continue
                 self.values[parameter] = units.pop()
             self.values[name] = path_of(found[0])
+
+
+def _px4_preset(table: Table) -> str:
+    """Return the preset that fits, if the titles are like those that pyulog exports."""
+    if table.header[:1] != ["timestamp"]:
+        return ""
+    marks = {
+        "pose_frame": "px4_odometry",
+        "q[0]": "px4_attitude",
+        "q_d[0]": "px4_attitude_setpoint",
+    }
+    return next((preset for title, preset in marks.items() if title in table.header), "")
 
 
 def _angle_order(components: tuple[str, ...]) -> str:
