@@ -1,0 +1,45 @@
+"""Names for directions and rotations: `+z`, `ned`, `rpy_deg 0 0 90`."""
+
+from itertools import permutations, product
+
+import numpy as np
+
+from quat_ros.core.conversion import convert
+from quat_ros.identify.geometry import Array, angle
+
+# By the axis that points up.
+USUAL_WORLDS = {"+z": "enu", "-z": "ned", "+y": "eus", "-y": "edn", "+x": "uen", "-x": "dne"}
+
+
+def _triples(pairs: tuple[str, str, str]) -> dict[str, Array]:
+    columns = {pair[n]: sign * axis for pair, axis in zip(pairs, np.eye(3), strict=True)
+               for n, sign in enumerate((1.0, -1.0))}  # fmt: skip
+    words = ("".join(letters) for order in permutations(pairs) for letters in product(*order))
+    return {word: np.column_stack([columns[c] for c in word]) for word in words}
+
+
+# The matrices that take each triple's coordinates to ENU or FLU, the left-handed included.
+WORLDS, BODIES = _triples(("ew", "ns", "ud")), _triples(("fb", "lr", "ud"))
+
+
+def nearest_axes(matrix: Array, among: dict[str, Array]) -> str:
+    """Return the nearest triple of the matrix's own handedness."""
+    alike = (word for word in among if np.linalg.det(among[word] @ matrix) > 0.0)
+    return max(alike, key=lambda word: float(np.sum(among[word] * matrix)))
+
+
+def nearest_axis(vector: Array) -> tuple[str, float]:
+    """Return a name such as `+z`, and the degrees from it."""
+    n = int(np.argmax(np.abs(vector)))
+    tilt = float(angle(np.abs(vector), np.eye(3)[n]))
+    return f"{'+' if vector[n] > 0.0 else '-'}{'xyz'[n]}", tilt
+
+
+def axes_in_words(matrix: Array) -> str:
+    """Say along which axes the matrix's rows lie, as in `+y, -x, +z`."""
+    return ", ".join(nearest_axis(row)[0] for row in matrix)
+
+
+def literal(matrix: Array) -> str:
+    angles = convert(matrix.ravel(), "matrix", "rpy_deg")
+    return "rpy_deg " + " ".join(f"{round(float(a), 2) + 0.0:g}" for a in angles)

@@ -1,0 +1,1 @@
+"""What an orientation is held against, one witness a file."""
