@@ -112,7 +112,8 @@ def align(source: Series, reference: Series, progress: Progress | None = None) -
     twins = {
         r: fit for r in groups[left[0]] if (fit := witness.fit(times, r.read(numbers), best.lag))
     }
-    own = identify(source) if source.gyro is not None or source.accel is not None else None
+    has_vectors = source.gyro is not None or source.accel is not None
+    own = identify(source, only=twins) if has_vectors else None
     if own and own.settled:  # the source's own vectors need the twin whose body is theirs
         twins = {r: f for r, f in twins.items() if str(r) == own.candidates[0].name} or twins
     here = vectors(clock.times[clock.shared] - best.lag, _part(source.position, clock))

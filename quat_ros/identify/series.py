@@ -131,7 +131,7 @@ def duration(times: Array) -> float:
 
 def thin(times: Array, step: float = 0.0) -> Rows:
     """Return the first row in each step; by default, as many as a search needs."""
-    step = step or min(max(duration(times) / 15_000, 1.0 / NOMINAL_RATE), 0.1)
+    step = step or min(max(duration(times) / 10_000, 1.0 / NOMINAL_RATE), 0.1)
     return np.flatnonzero(np.diff(np.floor((times - times[:1]) / step + 0.01), prepend=-1.0))
 
 

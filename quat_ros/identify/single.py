@@ -1,6 +1,6 @@
 """`identify`: one stream's orientation, held against its own gyro and accelerometer."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,8 +61,12 @@ def identify(
     progress: Progress | None = None,
     mount: str = "",
     body: str = "",
+    only: Collection[Reading] = (),
 ) -> Verdict:
-    """Find the conventions of `series`. `mount` and `body` are the user's, where they are known."""
+    """Find the conventions of `series`. `mount` and `body` are the user's, where they are known.
+
+    `only` narrows the search to readings that other evidence has left.
+    """
     if body and body not in BODIES:
         raise QuatRosError(f"body must be a triple such as flu or frd, got {body!r}")
     mounted = matrices(np.array(parse_literal(mount))) if mount else None
@@ -71,6 +75,7 @@ def identify(
     verdict = Verdict(len(series), duration(clock.times) if clock.real else None, ())
     rates, force = vectors(clock.times, series.gyro), vectors(clock.times, series.accel)
     readings, rows = candidates(series, clock.times, np.ones(len(series), bool))
+    readings = [reading for reading in readings if reading in only] or readings
     if series.numbers is None or len(rows) < 2:
         report(1.0)
         return replace(verdict, facts=tuple(_without_orientation(rates, force, clock, readings)))

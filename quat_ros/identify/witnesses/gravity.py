@@ -53,7 +53,7 @@ class Gravity:
         self._force = mean_rate(start, end, own_times, integral(own_times, rows))
         first, last = windows(times, 1.0)  # a stride, or a shake, averages out
         whole = np.flatnonzero(covered(own_times, times[first], times[last]))
-        whole = whole[:: len(whole) // 2000 + 1]
+        whole = whole[:: len(whole) // 1000 + 1]
         self._first, self._last = first[whole], last[whole]
         self.in_body = self._means(self._force)
         # Less than any unit's gravity is what is left when a driver has removed it.
@@ -61,9 +61,8 @@ class Gravity:
 
     def _means(self, rows: Array) -> Array:
         total = running_sum(rows)
-        return np.asarray(
-            ((total[self._last] - total[self._first]).T / (self._last - self._first)).T
-        )
+        counts = (self._last - self._first)[:, None]
+        return np.asarray((total[self._last] - total[self._first]) / counts)
 
     def up(self, rotations: Array, axes: Array) -> Direction:
         """Return up in the world, if `axes` takes the accelerometer's axes to the body's."""

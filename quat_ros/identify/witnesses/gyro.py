@@ -59,7 +59,7 @@ class Gyro:
         speed *= inside & covered(own_times, start, end)
         fast = np.sort(speed)[-max(contest.ENOUGH, len(speed) // 50) :][:1]
         moving = np.flatnonzero(speed > 0.1 * fast)
-        moving = moving[:: len(moving) // 2000 + 1]
+        moving = moving[:: len(moving) // 1000 + 1]
         self.usable = len(moving) >= contest.ENOUGH
         self._first, self._last = first[moving], last[moving]
         self._spans = (end - start)[moving, None]
