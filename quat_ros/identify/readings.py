@@ -1,136 +1,121 @@
-"""Tests the ways to read an IMU's quaternion against its own gyro and accelerometer.
+"""The ways to read a device's numbers as rotations."""
 
-The right reading turns, in body axes, as the gyro says, and holds gravity still in the world. How
-fast the quaternion turns is the same in every reading, so that alone gives the gyro's unit.
-"""
-
+from contextlib import suppress
 from dataclasses import dataclass
-from math import acos, degrees, nan
+from math import tau
 
 import numpy as np
-from numpy.typing import NDArray
 
-from quat_ros.core.quaternion import Quaternion
+from quat_ros.core.conversion import convert
+from quat_ros.core.errors import QuatRosError, RotationError
+from quat_ros.core.formats import FORMATS, parse_format
+from quat_ros.identify.geometry import Array, Rows, between, inverse, size
+from quat_ros.identify.series import Series, present, thin
 
-Array = NDArray[np.float64]
-
-WINDOW = 0.1  # seconds over which a turn is compared with the gyro
-MOVING = 0.15  # rad/s, well above the noise and bias of a sensor at rest
-MIN_MOTION = 0.5  # seconds of that
-MAX_MISMATCH = 0.45  # of the gyro, as a share of the rate; unrelated axes give about 1.4
-MAX_SCATTER = 25.0  # degrees by which a vector may wander and still count as steady
-MAX_TILT = 15.0  # degrees from an axis
-
-
-@dataclass(frozen=True)
-class Direction:
-    """Where some vectors point on average."""
-
-    axis: str  # the nearest, such as +z
-    tilt: float  # degrees from it
-    scatter: float  # degrees about the average
-
-    @property
-    def on_axis(self) -> bool:
-        return self.tilt < MAX_TILT and self.scatter < MAX_SCATTER
+_ALIASES = ("sxyz", "rzyx")  # of rpy and ypr
+_USUAL = ("xyzw", "wxyz", "rpy", "ypr")
 
 
 @dataclass(frozen=True)
 class Reading:
-    order: str
+    format: str
     inverted: bool
-    mismatch: float  # NaN with too little motion
-    up: Direction | None  # of the acceleration, in the world
+
+    def __str__(self) -> str:
+        return f"{self.format}, inverted" if self.inverted else self.format
 
     @property
-    def fits(self) -> bool:
-        return self.mismatch < MAX_MISMATCH and (self.up is None or self.up.on_axis)
-
-    def rivals(self, best: "Reading") -> bool:
-        # A sensor on its side that mostly yaws has a twin reading, in a world whose z is level.
-        # Such worlds are rare, so the twin has to come closer to stay in the running.
-        if self.up and best.up and best.up.axis[1] == "z" != self.up.axis[1]:
-            return self.mismatch < 1.5 * best.mismatch + 0.02
-        return self.mismatch < 2.0 * best.mismatch + 0.05
-
-
-@dataclass(frozen=True)
-class Evidence:
-    samples: int
-    seconds: float
-    moving_seconds: float
-    one_axis: bool  # nearly all of the turning was about one axis of the body
-    gyro_scale: float  # the gyro's size over the quaternion's rate in rad/s
-    gravity: float  # the acceleration's usual size
-    body_up: Direction | None
-    readings: list[Reading]
+    def meaning(self) -> str:
+        way = "world-to-body (inverted)" if self.inverted else "body-to-world (not inverted)"
+        return f"{self.format}, {way}"
 
     @property
-    def fitting(self) -> list[Reading]:
-        """The readings that the data cannot tell from the best one."""
-        fits = sorted((r for r in self.readings if r.fits), key=lambda r: r.mismatch)
-        return [r for r in fits if r.rivals(fits[0])]
+    def parameters(self) -> dict[str, object]:
+        return {"input.format": self.format, "input.inverted": self.inverted}
+
+    @property
+    def oddity(self) -> float:
+        return 0.6 * self.inverted + 0.9 * (self.format.removesuffix("_deg") not in _USUAL)
+
+    def read(self, numbers: Array) -> Array:
+        q: Array = convert(numbers, self.format, "xyzw")
+        return inverse(q) if self.inverted else q
 
 
-def weigh(
-    times: Array, numbers: Array, gyro: Array, accel: Array | None, orders: tuple[str, ...]
-) -> Evidence:
-    """Each array has a row for each sample. `numbers` are the quaternion's four, as sent."""
-    steps = np.diff(times)
-    usual = float(np.mean(steps[(steps >= 0.0) & (steps < 1.0)])) if (steps < 1.0).any() else 0.0
-    stride = max(round(WINDOW / usual), 1) if usual > 0.0 else len(times)
-    edges = np.arange(0, len(times), stride)
-    spans = np.diff(times[edges])
-    whole = (spans > 0.3 * stride * usual) & (spans < 3.0 * stride * usual)  # no gap or restart
-    starts, ends, spans = edges[:-1][whole], edges[1:][whole], spans[whole, None]
-    swept = np.cumsum(np.vstack([np.zeros(3), (gyro[1:] + gyro[:-1]) / 2.0 * steps[:, None]]), 0)
-    measured = (swept[ends] - swept[starts]) / spans
-
-    def rates(rows: Array) -> Array:
-        before, after = (Quaternion.from_format(rows[at], "xyzw") for at in (starts, ends))
-        return np.asarray(after.relative_to(before).as_format("rotvec") / spans)
-
-    speed = _size(rates(numbers))
-    moving = speed > MOVING
-    moving_seconds = float(spans[moving].sum())
-    enough = moving_seconds >= MIN_MOTION
-    scale = float(np.median(_size(measured[moving]) / speed[moving])) if enough else nan
-    gravity = 0.0 if accel is None else float(np.median(_size(accel)))
-    accel = accel if gravity > 0.5 else None  # otherwise the driver has removed gravity
-
-    readings = []
-    for order in orders:
-        for inverted in (False, True):
-            q = Quaternion.from_format(numbers, order)
-            q = q.conjugate() if inverted else q
-            mismatch = nan
-            if scale > 0.0:
-                errors = _size(measured / scale - rates(q.as_format("xyzw")))[moving]
-                mismatch = float(np.median(errors / speed[moving]))
-            up = None if accel is None else _direction(q.rotate(accel))
-            readings.append(Reading(order, inverted, mismatch, up))
-    spread = np.linalg.svd(measured[moving], compute_uv=False) if enough else np.ones(1)
-    return Evidence(
-        len(times),
-        float(steps[steps > 0.0].sum()),
-        moving_seconds,
-        len(spread) > 1 and bool(spread[1] < 0.05 * spread[0]),
-        scale,
-        gravity,
-        None if accel is None else _direction(accel),
-        readings,
-    )
+def candidates(series: Series, times: Array, among: Rows) -> tuple[list[Reading], Rows]:
+    """Return the readings, plainest first, and the thinned rows that all of them can read."""
+    numbers = series.numbers
+    if numbers is None or not numbers[among & present(numbers)].any():
+        return [], np.zeros(0, int)
+    count = numbers.shape[1]
+    rows = np.flatnonzero(among & present(numbers) & (numbers.any(axis=1) | (count < 4)))
+    names = [parse_format(series.format).name] if series.format else _plausible(numbers[rows])
+    rows = rows[thin(times[rows])]
+    probe = numbers[rows[:: len(rows) // 8 + 1]]
+    names = [name for name in names if _readable(probe, name).mean() > 0.5]
+    if not names:
+        raise QuatRosError(
+            f"these {count} numbers are no rotation in {series.format or 'any format'}"
+        )
+    for name in names if count > 3 else ():
+        rows = rows[_readable(numbers[rows], name)]
+    readings = [Reading(name, inverted) for inverted in (False, True) for name in names]
+    if count not in (3, 4) and len(names) > 1 and len(rows) > 1:
+        # A matrix by columns is the inverse of that by rows, and a heading turns against a yaw.
+        some = numbers[rows[:: len(rows) // 64 + 1]]
+        turns = {r: between(r.read(some[:1]), r.read(some)) for r in readings}
+        plain = [turns[r] for r in readings if not r.inverted]
+        repeats = {r for r in readings if any(np.allclose(turns[r], other) for other in plain)}
+        readings = [r for r in readings if not (r.inverted and r in repeats)]
+    return sorted(readings, key=lambda r: r.oddity), rows
 
 
-def _size(vectors: Array) -> Array:
-    return np.asarray(np.linalg.norm(vectors, axis=-1))
+def families(readings: list[Reading], count: int) -> list[list[Reading]]:
+    """Group the readings that differ, for any numbers, only by fixed world and body rotations."""
+    if count not in (3, 4):
+        return [[reading] for reading in readings]
+    probe, groups = np.sin(np.arange(1.0, 4 * count + 1) ** 2).reshape(4, count), {}
+    for reading in readings:
+        q = reading.read(probe)
+        turns = between(q[:1], q[1:])
+        # Such rotations turn these three vectors as one, keeping their sizes and handedness.
+        key = (*np.round(np.log(size(turns)), 6), np.linalg.det(turns) > 0.0)
+        groups[reading] = key
+    return [[r for r in readings if groups[r] == key] for key in dict.fromkeys(groups.values())]
 
 
-def _direction(vectors: Array) -> Direction:
-    mean = vectors.mean(axis=0)
-    n, length = int(np.argmax(np.abs(mean))), float(_size(mean)) or 1e-300
-    return Direction(
-        f"{'+' if mean[n] > 0.0 else '-'}{'xyz'[n]}",
-        degrees(acos(min(abs(mean[n]) / length, 1.0))),
-        degrees(acos(min(length / float(_size(vectors).mean()), 1.0))),
-    )
+def _plausible(numbers: Array) -> list[str]:
+    names = [name for name in FORMATS if name.removesuffix("_deg") not in _ALIASES]
+    if numbers.shape[1] == 4:
+        whole, axis = (_variation(size(part)) for part in (numbers, numbers[:, :3]))
+        if whole < min(0.02, 10.0 * axis + 1e-3):
+            return ["xyzw", "wxyz"]
+    small = np.quantile(np.abs(numbers), 0.99) < tau + 0.01
+    turns = np.abs(np.diff(numbers, axis=0)) / (tau if small else 360.0)
+    if numbers.shape[1] < 4 and (np.abs(turns - 1.0) < 0.05).any():  # a wrap gives the unit away
+        return [n for n in names if n.endswith("_deg") != small or not FORMATS[n].angles]
+    if not small:  # an Euler angle may be unwrapped, but this many turns are no rotation vector
+        names = [name for name in names if name != "rotvec"]
+    return sorted(names, key=lambda name: name.endswith("_deg") == small)
+
+
+def _variation(sizes: Array) -> float:
+    low, middle, high = np.quantile(sizes, [0.1, 0.5, 0.9])
+    return float((high - low) / (middle or 1.0))
+
+
+def _readable(numbers: Array, name: str) -> Rows:
+    with suppress(QuatRosError):
+        try:
+            return np.ones(len(convert(numbers, name, "xyzw")), bool)
+        except RotationError as error:
+            if error.row and len(numbers) > 1:
+                halves = np.array_split(numbers, 2)
+                return np.concatenate([_readable(half, name) for half in halves])
+    return np.zeros(len(numbers), bool)
+
+
+def in_words(readings: list[Reading]) -> str:
+    names = [f"'{reading}'" for reading in readings]
+    names = [*names[:4], f"{len(names) - 4} more"] if len(names) > 5 else names
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
