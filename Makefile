@@ -31,7 +31,7 @@ lint: $(VENV)/.develop
 
 docs: $(VENV)/.develop
 	$(BIN)/python -m docs.generate
-	$(BIN)/python -m docs.pictures
+	PYTHONPATH=test$(if $(PYTHONPATH),:$(PYTHONPATH)) $(BIN)/python -m docs.pictures
 
 $(VENV)/.run: setup.py requirements/$(ROS).txt
 	@echo "Setting up $(VENV) (ROS: $(ROS))"

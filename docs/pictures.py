@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 
 from benchmarks.recordings import record_simulation
 from quat_ros.cli.main import main
+from support.browser import looking_at, serving, shows
 
+_NED = ("-p", "input.world:=ned", "-p", "input.body:=frd")
 IMAGES = Path(__file__).parent / "images"
 # Where each direction lies on the page, for a viewer who looks north, from behind the body.
 _RIGHT, _AHEAD, _UP = (1.0, 0.0), (0.55, 0.55), (0.0, 1.0)
@@ -36,14 +38,28 @@ def draw_frames() -> None:
     figure.savefig(IMAGES / "frames.png")
 
 
+def photograph_page() -> None:
+    with TemporaryDirectory() as scratch:
+        record_simulation(bag := Path(scratch, "flight"), 800)
+        with serving(bag, *_NED) as server, looking_at(server, 1200, 800) as page:
+            shows(page, "roll", "°")
+            page.add_style_tag(content=".mantine-Notification-root { display: none }")
+            seconds = page.locator("input[type=text]").first
+            for _ in range(3):  # until the browser has caught up with the playing
+                seconds.fill("1.5")
+                seconds.press("Enter")
+                page.wait_for_timeout(4000)
+            page.screenshot(path=IMAGES / "view.png")
+
+
 def draw_plot() -> None:
     with TemporaryDirectory() as scratch:
         record_simulation(bag := Path(scratch, "flight"), 800)
-        ned = ["-p", "input.world:=ned", "-p", "input.body:=frd"]
-        if main(["bag", "--force", str(bag), str(IMAGES / "plot.png"), *ned]):
+        if main(["bag", "--force", str(bag), str(IMAGES / "plot.png"), *_NED]):
             raise SystemExit(1)
 
 
 if __name__ == "__main__":
     draw_frames()
     draw_plot()
+    photograph_page()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from quat_ros.core.errors import QuatRosError, printable
 
-_EXTRAS = {"rosbags": "bag", "mcap": "bag", "matplotlib": "plot", "pyulog": "ulog"}
+_EXTRAS = {"rosbags": "bag", "mcap": "bag", "matplotlib": "plot", "pyulog": "ulog", "viser": "view"}
 _ROS = ("rclpy", "rcl_interfaces", "diagnostic_msgs", "sensor_msgs", "std_srvs")
 
 
@@ -46,4 +46,6 @@ def _how_to_install(error: ModuleNotFoundError) -> str:
             f"this needs {package}; run: pip install {package}"
             f" (or in the quat_ros folder: pip install '.[{_EXTRAS[package]}]')"
         )
+    if package in ("charset_normalizer", "transforms3d"):
+        return f"this needs {package}; run: pip install {package}"
     raise error

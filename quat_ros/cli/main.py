@@ -12,11 +12,13 @@ from quat_ros.core.errors import QuatRosError, suggest
 
 VERBS = {
     "demo": "Run a simulated sensor through the real node",
+    "view": "Show the body and its gimbal in a browser",
     "echo": "Show an orientation topic live",
     "calc": "Convert and compose rotations by hand",
     "convert": "Run a bag or a log through the pipeline into a bag, a table or a plot",
     "bag": "The same as convert",
-    "identify": "Work out an IMU's convention from its own gyro and gravity",
+    "identify": "Work out a sensor's convention from its own gyro and gravity",
+    "align": "Find the parameters that make a stream agree with a reference",
     "check": "Validate a parameter file and print what it will do",
 }
 VERB_LIST = "verbs:\n" + "\n".join(f"  {verb:<10}{text}" for verb, text in VERBS.items())

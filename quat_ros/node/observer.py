@@ -1,8 +1,11 @@
 """Running streams on live topics without publishing anything, for the command line."""
 
 import os
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import Event
+from typing import Any
 
 from rclpy.node import Node
 
@@ -10,41 +13,55 @@ from quat_ros.core.errors import QuatRosError
 from quat_ros.messages.binding import Binder
 from quat_ros.node.runtime.process import ros_running
 from quat_ros.node.runtime.spin import spin
+from quat_ros.node.subscribing.discovery import choose_type
 from quat_ros.node.subscribing.supervisor import Supervisor, require_tf
+from quat_ros.node.subscribing.topic_follower import TopicFollower
+from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.health.monitor import Status
+from quat_ros.settings.per_stream import SINGLE
 
 
-def listen(
-    binder: Binder,
-    stream: str,
-    tick: Callable[[Status | None, Event], None],
-    warn: Callable[[str], None],
-) -> None:
+@contextmanager
+def _own_node() -> Iterator[tuple[Any, Event]]:
+    with ros_running([], work_follows=True) as stop:
+        node = Node(f"quat_ros_{os.getpid()}", enable_rosout=False, start_parameter_services=False)
+        try:
+            yield node, stop
+        finally:
+            node.destroy_node()
+
+
+def listen(binder: Binder, tick: Callable[[dict[str, Status], Event], None]) -> None:
     """Feed the streams until Ctrl-C, or until `tick` sets the event that it is given.
 
-    `tick` is called ten times a second, with the status of `stream` whenever there is a new one.
-    `warn` gets each warning that is given only once.
+    `tick` is called ten times a second, with the statuses that are new.
     """
     binder.streams.settings.require_inputs()
     require_tf(binder.streams.settings)
-    with ros_running([]) as stop:
-        name = f"quat_ros_{os.getpid()}"
-        node = Node(name, enable_rosout=False, start_parameter_services=False)
-        try:
-            inputs = Supervisor(node, binder, lambda stream, binding: None)
+    with _own_node() as (node, stop):
+        inputs = Supervisor(node, binder, lambda stream, binding: None)
 
-            def poll() -> None:
-                while notes := binder.streams[stream].health.notes:
-                    warn(notes.pop(0))
-                status = dict(inputs.poll()).get(stream)
-                for source in inputs.sources.values():
-                    if source.supply.fatal:
-                        raise QuatRosError(source.supply.blocked)
-                for monitor in inputs.monitors.values():
-                    monitor.lines.clear()
-                tick(status, stop)
+        def poll() -> None:
+            statuses = dict(inputs.poll())
+            for source in inputs.sources.values():
+                if source.supply.fatal:
+                    raise QuatRosError(source.supply.blocked)
+            for monitor in inputs.monitors.values():
+                monitor.lines.clear()
+            tick(statuses, stop)
 
-            fast = any(each.settings.fast_path for each in binder.streams.values())
-            spin(node, lambda: inputs.links, poll, stop, fast)
-        finally:
-            node.destroy_node()
+        fast = any(stream.settings.fast_path for stream in binder.streams.values())
+        spin(node, lambda: inputs.links, poll, stop, fast)
+
+
+def find_type(topic: str, patience: float) -> str:
+    """Wait for a topic's publisher, and return its type."""
+    binder, deadline = Binder(StreamGroup({"input.topic": topic})), time.monotonic() + patience
+    with _own_node() as (node, stop):
+        source = TopicFollower(node, binder, binder.streams[SINGLE], lambda stream, binding: None)
+        while not (publishers := node.get_publishers_info_by_topic(topic)):
+            if stop.wait(0.05):
+                raise KeyboardInterrupt
+            if time.monotonic() > deadline:
+                raise QuatRosError(f"nothing publishes {source.topic}{source.similar_topic()}")
+        return choose_type(topic, sorted({p.topic_type for p in publishers}), "", binder.knows)

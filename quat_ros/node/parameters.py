@@ -35,11 +35,11 @@ class Parameters:
         node: Any,
         streams: StreamGroup,
         verify: Callable[[NodeSettings], None],
-        new_doubts: Callable[[], list[str]],
+        changed: Callable[[], None],
         managed: bool,
     ) -> None:
         self._node, self._streams, self._verify = node, streams, verify
-        self._new_doubts, self._managed = new_doubts, managed
+        self._changed, self._managed = changed, managed
         self._shown: dict[str, object] = {}
         self._showing = False
         self.stale = False  # set this when a value in force may have changed
@@ -105,7 +105,8 @@ class Parameters:
         except QuatRosError as error:
             return SetParametersResult(successful=False, reason=printable(error))
         self.stale = True
-        return SetParametersResult(successful=True, reason=printable("; ".join(self._new_doubts())))
+        self._changed()
+        return SetParametersResult(successful=True)
 
 
 def _storable(value: object) -> object:

@@ -101,13 +101,12 @@ class Wiring:
         steps = "; ".join([f"reading {source}{kind}", *describe(s), f"publishing {topics}"])
         self._say(stream.name, OK, steps)
 
-    def _tell_doubts(self) -> list[str]:
-        """Log and return those that have not been in force all along."""
+    def _tell_doubts(self) -> None:
         doubts = [*self._notes, *self._binder.warnings]
-        new, self._told = [doubt for doubt in doubts if doubt not in self._told], set(doubts)
-        for doubt in new:
-            log(self._node, WARN, doubt)
-        return new
+        for doubt in doubts:
+            if doubt not in self._told:
+                log(self._node, WARN, doubt)
+        self._told = set(doubts)
 
     def _say(self, stream: str, level: int, text: str) -> None:
         log(self._node, level, f"{stream}: {text}" if self.streams.settings.names else text)

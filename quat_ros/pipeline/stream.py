@@ -35,6 +35,7 @@ class Stream:
         self.composer, self._labels = Composer(), Labels(self.health.note_once)
         self._angles = Angles(self.name, self.health, self.composer)
         self._optional = OptionalSteps(settings, self.composer, self.health)
+        self._as_read = False
 
     def accept(self, read: Reader, message: Any) -> None:
         """Take one message. Its result goes to `emit`, now or once its transform is known."""
@@ -112,9 +113,20 @@ class Stream:
             self._check, self._conclude = self._checks.many, angles.of_poses
         elif settings.content is Content.VECTORS:
             self._check, self._conclude = lambda sample: None, angles.without
+        self._skip_steps()
         if jumps:  # which no filter should smear or reject, nor a follower interpolate
             self._restart(keep_sign=True)
             self.track.clear()
+
+    def pass_through(self) -> None:
+        """From now on emit each sample as it was read, with nothing but its time added."""
+        self._as_read = True
+        self._skip_steps()
+
+    def _skip_steps(self) -> None:
+        if self._as_read:
+            self._check = self._label = lambda sample: None
+            self._placing, self._conclude = [], self._angles.without
 
     def _restart(self, keep_sign: bool = False) -> None:
         self._angles.restart(keep_sign)

@@ -28,13 +28,16 @@ def lines(verdict: Verdict, title: str, given: Mapping[str, object] | None = Non
 
 def parameter_file(verdict: Verdict, given: Mapping[str, object] | None = None) -> str:
     """Return the YAML of `given` and of what is settled, which takes precedence."""
-    values = {**(given or {}), **verdict.parameters}
-    rows = [f"{name}: {_yaml(value)}" for name, value in values.items()]
+    comments = [fact.reminder for fact in verdict.facts if fact.reminder]
     if not verdict.settled:
-        rows.append("# input.format, input.inverted: not settled")
-    rows += [f"# {fact.reminder}" for fact in verdict.facts if fact.reminder]
+        comments.insert(0, "input.format, input.inverted: not settled")
+    values = {**(given or {}), **verdict.parameters}
+    return as_yaml(values) + "".join(f"    # {comment}\n" for comment in comments)
+
+
+def as_yaml(values: Mapping[str, object]) -> str:
     head = "/**:\n  ros__parameters:" + ("\n" if values else " {}\n")
-    return head + "".join(f"    {row}\n" for row in rows)
+    return head + "".join(f"    {name}: {_yaml(value)}\n" for name, value in values.items())
 
 
 def _table(verdict: Verdict) -> Iterator[str]:

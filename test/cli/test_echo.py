@@ -73,3 +73,11 @@ def test_a_terminal_gets_the_live_view_until_it_is_ended(ros):
         echo.terminate()
         ros.wait(lambda: echo.poll() is not None and b"\x1b[?25h" in shown, watch)  # the cursor
     assert echo.returncode == 0
+
+
+def test_a_parameter_file_may_name_the_topic(ros):
+    sensor, file = ros.publisher("/head"), ros.folder / "params.yaml"
+    file.write_text("/**: {ros__parameters: {input.topic: /head}}")
+    message = imu(rpy(0, 0, 30), frame="imu_ned")
+    done = ros.verb("echo", "--once", "--params-file", file, meanwhile=lambda: sensor.publish(message))
+    assert "yaw_deg=30.000" in done.out and "labelled 'imu_ned'" in done.err

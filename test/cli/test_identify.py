@@ -1,50 +1,20 @@
+"""`identify` and `align` as verbs. Their judgement is tested in `test/identify`."""
+
 import numpy as np
 import pytest
 import yaml
 
-from quat_ros import Quaternion
-from quat_ros.identify.readings import weigh
-from quat_ros.identify.verdict import conclude
+from quat_ros import convert
+from quat_ros.identify import identify
+from quat_ros.recordings import read_series
 from support import data
-from support.bags import flight, imu_entries, write_bag
-from support.messages import imu
-
-RIGHT = {"input.format": "xyzw", "input.inverted": "false", "input.world": "enu"}
-ENU_TO_NED = Quaternion.from_literal("xyzw 1 1 0 0")
-
-# By fault: what it does to (xyzw, gyro, acceleration), and the parameters that undo it.
-FAULTS = {
-    "none": (lambda q, g, a: (q, g, a), {}),
-    "wxyz": (lambda q, g, a: (np.roll(q, 1, axis=1), g, a), {"input.format": "wxyz"}),
-    "inverted": (lambda q, g, a: (q * [-1, -1, -1, 1], g, a), {"input.inverted": "true"}),
-    "wxyz and inverted": (
-        lambda q, g, a: (np.roll(q * [-1, -1, -1, 1], 1, axis=1), g, a),
-        {"input.format": "wxyz", "input.inverted": "true"}),
-    "z down": (
-        lambda q, g, a: ((ENU_TO_NED * Quaternion.from_format(q, "xyzw")).as_format("xyzw"), g, a),
-        {"input.world": "ned"}),
-    "degrees": (lambda q, g, a: (q, np.degrees(g), a), {"input.angular_velocity_unit": "deg/s"}),
-    "g": (lambda q, g, a: (q, g, a / 9.80665), {"input.acceleration_unit": "g"}),
-}  # fmt: skip
+from support.bags import flight, imu_entries, read_bag, write_bag
+from support.messages import bag_message, imu, parts, ros_message
+from support.rotations import assert_same, degrees_of, rpy
 
 
-def verdict(times, q, gyro, accel):
-    return conclude(weigh(times, q, gyro, accel, ("xyzw", "wxyz")))
-
-
-@pytest.fixture(scope="module", params=[data.husky, data.xsens])
-def recording(request):
-    return request.param()
-
-
-@pytest.mark.parametrize("fault", FAULTS)
-def test_each_fault_put_into_a_real_recording_is_named(recording, fault):
-    (times, *parts), (spoil, cure) = recording, FAULTS[fault]
-    found = verdict(times, *spoil(*parts))
-    body = ("frames.mount", "input.body")
-    assert {k: v for k, v in found.parameters.items() if k not in body} == RIGHT | cure
-    assert found.parameters.get("input.body", "flu") == "flu"
-    assert any("heading's zero" in text for text in found.unsettled)
+def saved(text):
+    return yaml.safe_load(text.rpartition("Parameters:")[2])["/**"]["ros__parameters"]
 
 
 def test_the_huskys_sensor_is_found_on_its_side(cli):
@@ -54,38 +24,54 @@ def test_the_huskys_sensor_is_found_on_its_side(cli):
     assert out.count("<- fits") == 1
 
 
-def test_a_still_sensor_cannot_be_told(cli, tmp_path):
+def test_the_huskys_course_gives_its_north(cli):
+    pytest.importorskip("rosbags")
+    words = ("--bag", data.recording("husky/test1.bag"), "-p", "frames.mount:=rpy_deg 90 0 -90")
+    offset = saved(cli("identify", "/imu/data", "--north", "/fix", *words).out)["frames.offset"]
+    assert float(offset.split()[-1]) == pytest.approx(113, abs=3)
+
+
+def test_the_xsens_log_is_wxyz_in_nwu_from_the_command_line_and_from_python(cli, tmp_path):
+    log, file = data.recording("xsens/data_xsens.txt"), tmp_path / "found.yaml"
+    assert cli("identify", log, "--north", "mag", "--save", file).status == 0
+    assert {"input.format": "wxyz", "input.world": "nwu"}.items() <= saved(file.read_text()).items()
+    done = cli("convert", log, tmp_path / "out.csv", "--params-file", file)
+    assert "953 written" in done.out and "Warning" not in done.out
+    assert identify(read_series(log)).parameters["input.format"] == "wxyz"
+    assert "--force" in cli("identify", log, "--save", file).err
+
+
+def test_a_still_sensor_cannot_be_told_and_nothing_is_saved(cli, tmp_path):
     noise = np.random.default_rng(3).normal(size=(500, 10))
     q, gyro, accel = [0, 0, 0, 1] + noise[:, :4] / 1e4, noise[:, 4:7] / 100, noise[:, 7:] / 20
     entries = imu_entries(np.arange(500) / 100, q, gyro, accel + np.array([0, 0, 9.8]))
-    out = cli("identify", "/imu", "--bag", write_bag(tmp_path / "in", entries)).out
-    assert "Cannot tell: too little motion" in out and "Parameters" not in out
-
-
-def test_a_gyro_in_other_axes_gives_no_guess():
-    times, q, gyro, accel = flight()
-    found = verdict(times, q, gyro[:, [1, 2, 0]], accel)
-    assert "no reading agrees" in found.findings[0] and not found.parameters
+    source, file = write_bag(tmp_path / "in", entries), tmp_path / "found.yaml"
+    done = cli("identify", "/imu", "--bag", source, "--save", file)
+    assert "Cannot tell: too little motion" in done.out and "Parameters" not in done.out
+    assert done.status == 1 and not file.exists()
 
 
 def test_the_parameters_can_be_pasted_and_give_the_truth(cli, tmp_path):
     times, q, gyro, accel = flight()
     spoilt = np.roll(q * [-1, -1, -1, 1], 1, axis=1)
     source = write_bag(tmp_path / "in", imu_entries(times, spoilt, np.degrees(gyro), accel))
-    text = cli("identify", "/imu", "--bag", source).out.partition("Parameters:")[2]
-    assert yaml.safe_load(text)["/**"]["ros__parameters"] == {
-        "input.topic": "/imu", "input.format": "wxyz", "input.inverted": True,
-        "input.world": "ned", "input.angular_velocity_unit": "deg/s",
-    }  # fmt: skip
-    assert "# input.body: frd  # not settled" in text
-    (tmp_path / "found.yaml").write_text(text)
+    for belief in ("xyzw", "wxyz"):
+        out = cli("identify", "/imu", "--bag", source, "-p", f"input.format:={belief}").out
+        assert saved(out) == {
+            "input.topic": "/imu", "input.format": "wxyz", "input.inverted": True,
+            "input.world": "ned", "input.angular_velocity_unit": "deg/s",
+        }  # fmt: skip
+    assert "# input.body: frd  # not settled" in out
+    (tmp_path / "found.yaml").write_text(out.partition("Parameters:")[2])
     assert cli("check", tmp_path / "found.yaml").status == 0
 
 
-def test_a_topic_with_no_gyro_is_refused(cli, tmp_path):
+def test_a_topic_with_no_witness_is_pointed_to_align_and_one_of_zeros_to_a_filter(cli, tmp_path):
     times, q, gyro, accel = flight()
-    source = write_bag(tmp_path / "in", imu_entries(times, q, gyro * 0, accel))
-    assert "no angular velocity" in cli("identify", "/imu", "--bag", source).err
+    source = write_bag(tmp_path / "a", imu_entries(times, q, gyro * 0, accel * 0))
+    assert "no angular velocity" in cli("identify", "/imu", "--bag", source).out
+    out = cli("identify", write_bag(tmp_path / "b", imu_entries(times, q * 0, gyro, accel))).out
+    assert "has no orientation" in out and "filter" in out and "m/s²" in out
 
 
 def test_a_live_sensor_is_identified(ros):
@@ -100,3 +86,55 @@ def test_a_live_sensor_is_identified(ros):
 
     out = ros.verb("identify", "/imu", "--seconds", "4", meanwhile=send).out
     assert "xyzw, body-to-world" in out and "input.world: ned" in out
+
+
+def test_the_ximus_angles_are_its_quaternion_inverted(cli):
+    angles, q = (data.recording(f"ximu/00033_{n}.csv") for n in ("EulerAngles", "Quaternion"))
+    assert "add -r 'input.field:=columns[1:5]'" in cli("align", angles, q).err
+    done = cli("align", angles, q, "-r", "input.field:=columns[1:5]", "-r", "input.format:=wxyz")
+    assert saved(done.out) == {"input.topic": "log", "input.format": "rpy_deg", "input.inverted": True}
+
+
+def tumble(t):
+    return rpy(40 * np.sin(1.3 * t), 35 * np.sin(0.9 * t + 1), 100 * np.sin(0.5 * t))
+
+
+def in_ned(q):
+    roll, pitch, yaw = degrees_of(q)
+    return 90 - yaw, -pitch, roll
+
+
+def test_bare_angles_in_a_bag_are_aligned_and_the_saved_file_converts_them(cli, tmp_path):
+    entries, kind = [], "geometry_msgs/Vector3Stamped"
+    for t in np.arange(1, 21, 0.04):
+        late = bag_message(kind, vector=in_ned(tumble(t)), stamp=round((t + 0.2) * 1e9))
+        entries += [("/angles", t, late), ("/imu", t, imu(tumble(t), t, bag_message))]
+    source, file = write_bag(tmp_path / "in", entries), tmp_path / "found.yaml"
+    assert cli("align", "/angles", "/imu", "--bag", source, "--save", file).status == 0
+    assert cli("check", file).status == 0
+    cli("convert", source, tmp_path / "out", "--params-file", file)
+    out = read_bag(tmp_path / "out")["/quat_bridge/quaternion"]
+    stamps = [m.header.stamp.sec + m.header.stamp.nanosec * 1e-9 for m in out]
+    assert_same([parts(m.quaternion) for m in out], list(map(tumble, stamps)), 2e-3)
+
+
+def test_what_align_saves_holds_against_the_types_own_preset(cli, tmp_path):
+    entries, kind = [], "px4_msgs/VehicleAttitude"
+    for t in np.arange(1, 21, 0.04):  # a driver that has already converted to ENU
+        sent = bag_message(kind, q=convert(tumble(t), "xyzw", "wxyz"), timestamp=round(t * 1e6))
+        entries += [("/fmu", t, sent), ("/imu", t, imu(tumble(t), t, bag_message))]
+    found = saved(cli("align", "/fmu", "/imu", "--bag", write_bag(tmp_path / "in", entries)).out)
+    assert [found[f"input.{name}"] for name in ("format", "world", "body")] == ["wxyz", "enu", "flu"]
+
+
+def test_two_live_topics_are_aligned(ros):
+    kind, times = "geometry_msgs/Vector3Stamped", iter(np.arange(1, 1000, 0.04))
+    angles, sensor = ros.publisher("/angles", kind), ros.publisher()
+
+    def send():
+        for t in (next(times), next(times)):
+            angles.publish(ros_message(kind, vector=in_ned(tumble(t)), stamp=round(t * 1e9)))
+            sensor.publish(imu(tumble(t), t))
+
+    found = saved(ros.verb("align", "/angles", "/imu", "--seconds", "20", meanwhile=send).out)
+    assert [found[f"input.{name}"] for name in ("format", "world", "body")] == ["ypr_deg", "ned", "frd"]

@@ -62,6 +62,7 @@ def test_the_fast_and_the_plain_route_publish_the_same_on_every_output(ros):
     settings = {
         **NED, "streams": ["fast", "plain"], "plain.fast_path": False, "frames.mount": "rpy 1 2 3",
         "output.topics": [name for name in OUTPUT_NAMES if name != "tf"], "output.frame_id": "é",
+        "output.joint_axis": "z",
     }  # fmt: skip
     outputs = outputs_of(StreamGroup(settings)["fast"].settings, "sensor_msgs/msg/Imu")
     fast, plain = (
@@ -75,7 +76,7 @@ def test_the_fast_and_the_plain_route_publish_the_same_on_every_output(ros):
         imu(rpy(10, 20, 30), angular_velocity=(1, 2, 3), orientation_covariance=range(9))
     )
     ros.wait(lambda: all(fast + plain))
-    assert len(fast) == 12
+    assert len(fast) == 14
     assert fast == plain
 
 

@@ -6,12 +6,14 @@ import sys
 from math import inf, nan
 
 import pytest
+from itertools import count
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rclpy.serialization import serialize_message
 
 from quat_ros.node.runtime import internals
+from quat_ros.demo.flight import simulate
 from support.messages import imu, parts, ros_message, stamp_of
 from support.ros import ERROR, OK, QUATERNION, VECTOR, WARN, qos
 from support.rotations import assert_same, rpy
@@ -230,3 +232,14 @@ def test_a_killed_node_is_restarted_and_its_consumers_hear_it_again(ros):
     second = ros.bridge({"output.frame_id": "again"})
     ros.wait(lambda: heard[-1].header.frame_id == "again", lambda: sensor.publish(imu(LEVEL)))
     assert second.status(since=len(second.statuses), rejected=0)["received"] >= 1
+
+
+def test_the_node_notices_an_ned_sensor_that_is_read_as_enu(ros):
+    sensor, ticks = ros.publisher(), count()
+
+    def send():
+        for n in (next(ticks) for _ in range(5)):
+            q, gyro, accel = simulate(n / 100, 8.0)
+            sensor.publish(imu(q, 1 + n / 100, angular_velocity=gyro, linear_acceleration=accel))
+
+    ros.bridge().status("identify /imu", level=WARN, consistency="mismatch", meanwhile=send)

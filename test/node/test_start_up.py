@@ -33,8 +33,7 @@ def test_an_override_wins_whatever_its_type_and_the_log_tells_the_whole_conversi
     assert "others.yaml has no section for /quat_bridge" in second
     assert "[ERROR]" not in bridge.log
 
-    reply = bridge.set({"frames.mount": "rpy 90 0 -90"})
-    assert reply.successful and "for degrees add _deg" in reply.reason
+    assert bridge.set({"frames.mount": "rpy 90 0 -90"}).successful
     assert bridge.log.count("for degrees add _deg") == 1
 
 

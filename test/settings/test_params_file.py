@@ -110,7 +110,9 @@ def test_the_node_and_the_verbs_agree_on_random_files_and_overrides(ros, tmp_pat
         assert (verb is None, shown(verb) or "[]") == (node is None, shown(node) or "[]"), case
         if verb:
             accepted += 1
-            assert rcl.keys() >= verb.keys() >= {k for k in rcl if rcl[k] is not None}, case
+            # rcl loses a value whose name is later used for a group.
+            lost = {key for key in verb if any(name.startswith(f"{key}.") for name in rcl)}
+            assert rcl.keys() | lost >= verb.keys() >= {k for k in rcl if rcl[k] is not None}, case
     assert accepted > 100
 
 

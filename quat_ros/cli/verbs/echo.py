@@ -44,11 +44,12 @@ def run(args: argparse.Namespace) -> None:
             if not live:
                 print(terminal.line(result, stream.settings))
 
-    def tick(news: Status | None, stop: Event) -> None:
+    def tick(statuses: dict[str, Status], stop: Event) -> None:
         nonlocal status
-        if not told or news:  # a type's preset can bring doubts of its own
-            options.warn([warning for warning in binder.warnings if warning not in told])
-            told[:] = ["", *binder.warnings]
+        if news := statuses.get(name):  # a type's preset and a label can bring doubts of their own
+            doubts = [*binder.warnings, *stream.health.notes]
+            options.warn([doubt for doubt in doubts if doubt not in told])
+            told[:] = doubts
         if stream.settings.content is not Content.ORIENTATION:
             raise QuatRosError(f"echo shows one orientation, not {stream.settings.content.value}")
         if (
@@ -66,8 +67,9 @@ def run(args: argparse.Namespace) -> None:
             )
         sys.stdout.flush()
         if done:
+            options.warn([note for note in stream.health.notes if note not in told])
             stop.set()
 
     stream.emit = emit
     with live or nullcontext():
-        listen(binder, name, tick, lambda note: options.warn([note]))
+        listen(binder, tick)

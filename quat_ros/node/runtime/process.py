@@ -18,15 +18,14 @@ class BadArguments(QuatRosError):
 
 
 @contextmanager
-def ros_running(args: list[str]) -> Iterator[Event]:
+def ros_running(args: list[str], work_follows: bool = False) -> Iterator[Event]:
     """Initialize ROS, and give an event that Ctrl-C and SIGTERM set.
 
     rclpy's own handlers would end the context under a callback's feet, which prints a traceback.
     """
     stop = Event()
     signals = (signal.SIGINT, signal.SIGTERM)
-    for number in signals:
-        signal.signal(number, lambda *_: stop.set())
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in signals}
     try:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
     except InvalidArguments as error:
@@ -40,3 +39,6 @@ def ros_running(args: list[str]) -> Iterator[Event]:
         for number in signals:  # a second Ctrl-C must not interrupt the way out
             signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
+        if work_follows:
+            for number, handler in before.items():
+                signal.signal(number, handler)

@@ -89,7 +89,7 @@ class TopicFollower:
         current = self.plan.type if self.plan else ""
         kind = settings.input.type or choose_type(topic, types, current, self._binder.knows)
         if not types:
-            return Supply(f"waiting for a publisher on {topic}{self._similar_topic()}")
+            return Supply(f"waiting for a publisher on {topic}{self.similar_topic()}")
         publishers = [publisher for publisher in everyone if publisher.topic_type == kind]
         if not publishers:
             raise settings.error("input.type", f"{topic} is published as {' and '.join(types)}")
@@ -136,7 +136,7 @@ class TopicFollower:
         self.plan = plan
         return plan
 
-    def _similar_topic(self) -> str:
+    def similar_topic(self) -> str:
         if self._stream.health.received:
             return ""
         own = f"{self._node.get_fully_qualified_name()}/"

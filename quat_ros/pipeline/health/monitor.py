@@ -59,7 +59,7 @@ class Monitor:
         self._last_valid = self._last_any = self._status_time = now
         self._status_level: int | None = None
         self._status_received, self._rate, self._rate_time = 0, 0.0, now
-        self._last_cause = ""
+        self._last_cause, self._notes = "", 0
         self._closest: object = None  # the pass near lock that the warning tells of
 
     def poll(self, now: float, supply: Supply) -> Status | None:
@@ -95,8 +95,8 @@ class Monitor:
             self._concerns[kind] = (now + PERIOD, text)
             self._log(now, kind, WARN, text)
         self._concerns = {k: held for k, held in self._concerns.items() if held[0] > now}
-        self.lines += [(WARN, printable(note)) for note in health.notes]
-        health.notes.clear()
+        self.lines += [(WARN, printable(note)) for note in health.notes[self._notes :]]
+        self._notes = len(health.notes)
 
     def _gimbal_warning(self, margin: float, state: str, q: Reals) -> str:
         first, _, third = self._stream.settings.output.euler.names

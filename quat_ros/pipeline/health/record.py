@@ -27,7 +27,7 @@ class Health:
     margin: float | None = None
     orientation: Reals | None = None
     figures: dict[str, str] = field(default_factory=dict)  # those of optional steps
-    # A reader takes and clears the next four.
+    # A reader takes and clears the next three.
     least_margin: float = inf
     closest: tuple[float, str, Reals] | None = None  # margin, state and orientation
     concerns: dict[str, str] = field(default_factory=dict)  # warnings that hold while they recur

@@ -12,6 +12,7 @@ from quat_ros.pipeline.steps.optional.nearest import Nearest
 from quat_ros.pipeline.steps.optional.process import Chain
 from quat_ros.pipeline.steps.optional.turn_parts import Parts
 from quat_ros.pipeline.steps.optional.uncertainty import Uncertainty
+from quat_ros.pipeline.steps.optional.verify import Verify
 from quat_ros.settings.per_stream import Content, StreamSettings
 from quat_ros.settings.table import Output
 
@@ -24,7 +25,7 @@ class OptionalSteps:
 
     def __init__(self, settings: StreamSettings, composer: Composer, health: Health) -> None:
         self._composer, self._health = composer, health
-        self._chain = Chain(settings.chain, health)
+        self._chain, self._verify = Chain(settings.chain, health), Verify(health)
         self._output: Output | None = None
         self._on_result: list[Nearest | Joint] = []
 
@@ -32,6 +33,11 @@ class OptionalSteps:
         """Return the steps from the input's frames to the output's."""
         composer, health = self._composer, self._health
         steps: list[Placing] = []
+        # On a parent, the sensor's gyro and gravity hold the parent's motion too.
+        self._verifies = s.input.verify and s.content is Content.ORIENTATION and not s.frames.parent
+        self._verify.configure(s)
+        if self._verifies:
+            steps.append(self._verify.apply)
         if whole:
             steps.append(Parts(s, health).apply)
         steps.append(composer.apply)
@@ -59,9 +65,11 @@ class OptionalSteps:
         return conclude if s.chain or self._on_result else angles
 
     def verify_block(self, block: Sample) -> None:
-        pass
+        if self._verifies:
+            self._verify.apply_block(block)
 
     def reset(self) -> None:
         self._chain.reset()
+        self._verify.reset()
         for step in self._on_result:
             step.reset()

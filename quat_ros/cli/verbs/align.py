@@ -1,0 +1,45 @@
+"""`quat_ros align`: the parameters that make a stream agree with a reference."""
+
+import argparse
+
+from quat_ros.cli import conclusion, options, sources
+from quat_ros.cli.progress import progress
+from quat_ros.core.errors import SettingError
+from quat_ros.identify import align
+from quat_ros.identify.parameters import given_of
+from quat_ros.settings.overrides import DEFAULT_NODE, values_for
+from quat_ros.settings.table import TABLE
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="the topic or file to find out about")
+    parser.add_argument(
+        "reference", metavar="REFERENCE", help="a topic or file whose convention is known"
+    )
+    sources.add_arguments(parser)
+    conclusion.add_arguments(parser)
+    options.add_parameters(parser)
+    parser.add_argument(
+        "-r", "--reference-param", action="append", default=[], metavar="NAME:=VALUE",
+        help="set one of the reference's parameters, as -p does the source's",
+    )  # fmt: skip
+
+
+def run(args: argparse.Namespace) -> None:
+    conclusion.check_target(args)
+    file, settings = sources.locate(args.source, args.bag, options.parameters(args))
+    given = given_of(settings)
+    values, _ = values_for(DEFAULT_NODE, [], args.reference_param)
+    other_file, other = sources.locate(args.reference, args.bag, values)
+    known = sources.Source(other_file, given_of(other, (*TABLE, *other.table)), as_sent=False)
+    if other_file:  # alone, so that a hint can be told to be the reference's
+        try:
+            (reference,) = sources.collect([known], args.seconds)
+        except SettingError as error:
+            raise SettingError(f"the reference: {error}".replace("-p ", "-r ")) from None
+        (source,) = sources.collect([sources.Source(file, given)], args.seconds)
+    else:
+        source, reference = sources.collect([sources.Source(file, given), known], args.seconds)
+    with progress("Aligning") as report:
+        verdict = align(source.series(), reference.series(), report)
+    conclusion.conclude(args, verdict, source, given)

@@ -1,0 +1,67 @@
+"""`quat_ros view`: the body and its gimbal, live in a browser."""
+
+import argparse
+import signal
+from collections.abc import Mapping
+from contextlib import closing
+from threading import Event
+
+from quat_ros.cli import options, sources
+from quat_ros.core.errors import QuatRosError
+from quat_ros.identify.collector import Collector
+from quat_ros.identify.parameters import given_of
+from quat_ros.messages.binding import Binder
+from quat_ros.pipeline.group import StreamGroup
+from quat_ros.pipeline.health.monitor import Status
+from quat_ros.settings.per_stream import SINGLE
+
+_KEPT = 60_000  # live samples, for the plot and for identify
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("topic", nargs="?", metavar="TOPIC", help="a topic, a stream or a file")
+    sources.add_arguments(parser, seconds=False)
+    parser.add_argument(
+        "--host", default="127.0.0.1", metavar="H",
+        help="the address to listen on (default: 127.0.0.1). The page has no password",
+    )  # fmt: skip
+    parser.add_argument("--port", type=int, metavar="N", help="default: 8080, or the next free one")
+    options.add_parameters(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from quat_ros.views.page.server import Page
+
+    file, settings = sources.locate(args.topic, args.bag, options.parameters(args))
+    if settings.link or settings.frames.target:
+        raise QuatRosError(
+            "view shows a sensor by itself, without frames.target, frames.parent or"
+            " frames.relative_to; to see their result, view the node's quaternion topic"
+        )
+    where, chosen = given_of(settings), given_of(settings, tuple(settings.table))
+    if file:
+        (collector,) = sources.collect([sources.Source(file, where)], None)
+        collector.series()  # raises if there is nothing to show
+    else:
+        from quat_ros.node.observer import listen
+
+        if topic := settings.input.topic:
+            where = sources.readable(where, settings.input.type or sources.type_of(topic, None))
+        binder = Binder(StreamGroup(where, whole=True))
+        binder.streams.settings.require_inputs()
+        collector = Collector(binder.streams[SINGLE], as_sent=True, keep=_KEPT)
+    with closing(Page(collector, chosen, not file, args.host, args.port)) as page:
+        print(f"Open {page.url} (Ctrl-C ends it)", flush=True)
+        if file:
+            stop = Event()
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda *_: stop.set())
+            while not stop.wait(0.2):
+                page.check()
+            return
+
+        def tick(statuses: Mapping[str, Status], stop: Event) -> None:
+            page.check()
+            page.session.supply = statuses.get(SINGLE, page.session.supply)
+
+        listen(binder, tick)

@@ -1,0 +1,62 @@
+"""Between a stream's parameters and a verdict: what is taken as given, and what is saved."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from quat_ros.core.axes import up_axis
+from quat_ros.identify.collector import Collector
+from quat_ros.identify.verdict import Fact, Verdict
+from quat_ros.settings.per_stream import StreamSettings
+from quat_ros.settings.table import TABLE
+
+# These say where the numbers are. The others say what they mean, which is the question.
+_WHERE = tuple(
+    f"input.{name}"
+    for name in (
+        "topic", "type", "preset", "field", "format", "scale", "stamp", "position",
+        "angular_velocity", "linear_acceleration", "magnetic_field", "frame_id", "child_frame_id",
+        "tf_parent", "tf_child", "reliability",
+    )
+)  # fmt: skip
+# By fact: the parameter that a verdict leaves out where it has its default.
+_ANSWERS = {
+    "world": "input.world",
+    "body": "input.body",
+    "gyro_unit": "input.angular_velocity_unit",
+    "accelerometer_unit": "input.acceleration_unit",
+    "accelerometer_sign": "input.acceleration_inverted",
+    "length_unit": "input.length_unit",
+}
+
+
+def given_of(settings: StreamSettings, names: tuple[str, ...] = _WHERE) -> dict[str, object]:
+    """Return those of some parameters that the user set, without the stream's name."""
+    return {name: settings.raw(name) for name in names if settings.is_set(name)}
+
+
+def over_preset(verdict: Verdict, settings: StreamSettings) -> Verdict:
+    """Make a verdict's parameters hold beside what a preset or a file's titles put in force."""
+    north = any(fact.name == "north" and fact.settled for fact in verdict.facts)
+
+    def adjusted(fact: Fact) -> Fact:
+        values, name = dict(fact.parameters), _ANSWERS.get(fact.name, "")
+        if fact.settled and name and settings.raw(name) != TABLE[name].default:
+            values.setdefault(name, TABLE[name].default)
+        known = str(settings.preset.get("input.world", ""))
+        found = str(values.get("input.world", "")) if fact.name == "up" and not north else ""
+        if found and known and up_axis(known) == up_axis(found):
+            values["input.world"] = known  # it knows the heading too, which gravity cannot
+        return replace(fact, parameters=values)
+
+    return replace(verdict, facts=tuple(map(adjusted, verdict.facts)))
+
+
+def naming(source: Collector, given: Mapping[str, object]) -> dict[str, object]:
+    """Return parameters with all that the node, `check` and `convert` need to find the input."""
+    settings, values = source.stream.settings, {k: v for k, v in given.items() if v != ""}
+    if not settings.is_pair:  # a text log has no topic, and takes any
+        values = {"input.topic": source.topic or "log", **values}
+    # With a format of one's own, a log's columns are taken in the file's order unless named.
+    if settings.input.field.count("columns[") > 1:
+        values["input.field"] = settings.input.field
+    return values

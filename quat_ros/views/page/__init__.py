@@ -1,0 +1,1 @@
+"""The browser page of `quat_ros view`."""

@@ -1,0 +1,62 @@
+"""`input.verify` within a stream. Its judgement is tested in `test/identify`."""
+
+import numpy as np
+import pytest
+
+from quat_ros.core.algebra import multiply
+from quat_ros.demo.flight import simulate
+from support import data
+from support.rig import Rig
+from support.rotations import rpy
+
+NED = {"input.world": "ned", "input.body": "frd"}
+
+
+def flown(settings, change=lambda q, gyro, accel: (q, gyro, accel), tare=False):
+    rig = Rig(settings)
+    for n in range(1000):
+        q, gyro, accel = change(*simulate(n / 100, 8.0))
+        rig.send(q, angular_velocity=tuple(gyro), linear_acceleration=tuple(accel))
+        if tare and n == 250:
+            rig.tare("default", heading_only=False)
+    return rig.health().figures["consistency"], rig.health().concerns.get("consistency", "")
+
+
+def test_an_ned_sensor_read_as_enu_is_caught_unless_verify_is_off():
+    state, warning = flown({"input.topic": "/imu"})
+    assert state == "mismatch" and "input.world: ned" in warning and "identify /imu" in warning
+    assert flown({"input.verify": False}) == ("unknown", "")
+
+
+def mirrored(q, gyro, accel):
+    """Turn NED/FRD into NEU/FRU, which are left-handed."""
+    return np.multiply(q, (-1, -1, 1, 1)).tolist(), np.multiply(gyro, (-1, -1, 1)), np.multiply(accel, (1, 1, -1))
+
+
+@pytest.mark.parametrize(
+    ("settings", "change"),
+    [
+        ({"frames.mount": "rpy_deg 90 0 30", "output.world": "eus", "output.body": "fur"}, None),
+        ({"input.world": "neu", "input.body": "fru"}, mirrored),
+        ({"input": {"angular_velocity_unit": "deg/s", "acceleration_unit": "g",
+                    "acceleration_inverted": True}},
+         lambda q, g, a: (q, np.degrees(g), np.divide(a, -9.8))),
+        ({"input.inverted": True}, lambda q, g, a: (np.multiply(q, (-1, -1, -1, 1)).tolist(), g, a)),
+        ({"frames.offset": "rpy_deg 0 -80 0", "input.world": "enu"},
+         lambda q, g, a: (multiply(rpy(0, 80, 0), multiply(rpy(180, 0, 90), q)), g, a)),
+    ],
+)  # fmt: skip
+def test_a_stream_that_is_described_rightly_is_ok(settings, change):
+    assert flown({**NED, **settings}, *filter(None, [change])) == ("ok", "")
+
+
+def test_a_tare_raises_no_doubt():
+    assert flown(NED, tare=True)[1] == ""
+
+
+@pytest.mark.parametrize(("order", "warns"), [("xyzw", False), ("wxyz", True)])
+def test_the_husky_is_told_of_the_wrong_order_in_a_conversion(cli, tmp_path, order, warns):
+    pytest.importorskip("rosbags")
+    words = ("-p", "input.topic:=/imu/data", "-p", f"input.format:={order}")
+    out = cli("bag", data.recording("husky/test1.bag"), tmp_path / "out.csv", *words).out
+    assert ("quat_ros identify /imu/data" in out) == warns

@@ -1,0 +1,99 @@
+"""`quat_ros view`, in a real browser."""
+
+import socket
+import time
+
+import numpy as np
+import pytest
+import yaml
+
+pytest.importorskip("viser", reason="viser is not installed")
+pytest.importorskip("playwright", reason="playwright is not installed")
+
+from support.bags import flight, imu_entries, write_bag
+from support.browser import CHROMIUM, choose, control, looking_at, serving, shows
+from support.messages import bag_message, imu
+from support.rotations import rpy
+
+needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the PATH")
+MARKUP = '<img src="http://127.0.0.1:1/x">é'
+
+
+def nose(page):
+    """Return where the yellow nose is in the picture, from 0 to 1 rightwards and downwards."""
+    from io import BytesIO
+
+    from matplotlib.image import imread
+
+    r, g, b = imread(BytesIO(page.locator("canvas").first.screenshot()))[..., :3].transpose(2, 0, 1)
+    rows, columns = np.nonzero((r > 0.6) & (g > 0.8 * r) & (b < 0.6 * g))
+    return (columns.mean() / r.shape[1], rows.mean() / r.shape[0]) if len(rows) > 30 else (0.5, 0.5)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+
+
+@needs_chromium
+def test_the_controls_change_what_is_shown_and_nothing_leaves_the_machine(tmp_path):
+    entries = [("/imu", 1 + n, imu(rpy(10, 50, 30), 1 + n, bag_message, frame=MARKUP)) for n in (0, 1)]
+    with serving("/imu", "--bag", write_bag(tmp_path / "in", entries)) as server, looking_at(server) as page:
+        shows(page, "pitch", "50.0°")
+        shows(page, "frame", MARKUP)
+        eventually(lambda: nose(page)[1] > 0.53)  # in FLU, positive pitch is nose down
+        choose(page, "world", "ned")
+        shows(page, "status", "set input.body to frd")
+        choose(page, "body", "frd")
+        for name, text in (("pitch", "-50.0°"), ("yaw", "60.0°"), ("x axis", "50° up")):
+            shows(page, name, text)
+        eventually(lambda: nose(page)[1] < 0.44)
+        control(page, "mount").fill("rpy_deg 10 0")
+        shows(page, "status", "takes 3 numbers")
+        control(page, "mount").fill("rpy_deg 10 0 0")
+        shows(page, "roll", "0.0°")
+        shows(page, "parameters", "rpy_deg 10 0 0")
+        saved = yaml.safe_load(page.locator('[data-name="parameters"]').inner_text())
+        assert saved["/**"]["ros__parameters"] == {
+            "input.topic": "/imu", "input.world": "ned", "input.body": "frd",
+            "frames.mount": "rpy_deg 10 0 0",
+        }  # fmt: skip
+        own = page.url.removeprefix("http://").rstrip("/")
+        assert own.startswith("127.0.0.1:") and all(own in url for url in page.requested)
+        assert not page.locator("img[src*=':1/x'], .tabler-icon-share").count()
+
+
+@needs_chromium
+def test_identify_on_the_page_finds_the_order_and_can_be_applied(tmp_path):
+    times, q, gyro, accel = flight()
+    source = write_bag(tmp_path / "in", imu_entries(times, np.roll(q, 1, axis=1), gyro, accel))
+    with serving(source) as server, looking_at(server, 700, 900) as page:
+        page.get_by_role("button", name="Identify").click()
+        shows(page, "verdict", "wxyz, body-to-world")
+        page.get_by_role("button", name="Apply").click()
+        shows(page, "parameters", "input.format: wxyz")
+        eventually(lambda: control(page, "world").input_value() == "ned")
+
+
+@needs_chromium
+def test_a_live_topic_is_shown_at_its_newest_sample(ros):
+    sensor = ros.publisher()
+    with serving("/imu", env=ros.environment) as server, looking_at(server, 600, 600) as page:
+        ros.wait(sensor.get_subscription_count)
+        for yaw in (10, 20):
+            message, shown = imu(rpy(0, 0, yaw), stamp=0), page.locator('[data-name="yaw"]')
+
+            def burst(message=message):
+                for _ in range(100):
+                    sensor.publish(message)
+
+            ros.wait(lambda: shown.all_inner_texts() == [f"{yaw}.0°"], burst)  # noqa: B023
+        shows(page, "status", "no message for over 1 s")
+    assert server.returncode == 0
+
+
+def test_a_port_that_is_taken_is_an_error(cli, tmp_path):
+    source = write_bag(tmp_path / "in", imu_entries(*flight(5)))
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "cannot listen on" in cli("view", source, "--port", taken.getsockname()[1]).err
