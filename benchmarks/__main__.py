@@ -13,6 +13,7 @@ PARTS = {
     part.__name__: part
     for part in (
         live.node,
+        live.verify,
         live.streams,
         live.memory,
         library.arrays,

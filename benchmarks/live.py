@@ -3,10 +3,13 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks import c_relay
 from benchmarks.load import Contender, Run
 from benchmarks.report import Row, amount, ratio
 
@@ -27,27 +30,41 @@ def _lost(runs: list[Run]) -> int:
 
 def node(rounds: int) -> Iterator[Row]:
     with ExitStack() as stack:
-        modules = (NODE, "benchmarks.hand_written", "benchmarks.relay")
-        three = [stack.enter_context(closing(Contender(module))) for module in modules]
-        paced: list[list[Run]] = [[], [], []]
-        flat_out: list[list[Run]] = [[], [], []]
+        programs: dict[str, str | Path] = {
+            "node": NODE,
+            "hand-written": "benchmarks.hand_written",
+            "Python relay": "benchmarks.relay",
+            "C relay": c_relay.build(Path(stack.enter_context(TemporaryDirectory()))),
+        }
+        running = {n: stack.enter_context(closing(Contender(p))) for n, p in programs.items()}
+        paced: dict[str, list[Run]] = {name: [] for name in running}
+        flat_out: dict[str, list[Run]] = {name: [] for name in running}
         for _ in range(rounds):
-            for n, contender in enumerate(three):
-                paced[n].append(contender.paced(1000, 2.0))
-            for n, contender in enumerate(three):
-                flat_out[n].append(contender.saturated(10_000))
+            for name, contender in running.items():
+                paced[name].append(contender.paced(1000, 2.0))
+            for name, contender in running.items():
+                flat_out[name].append(contender.saturated(10_000))
 
-    def figures(values: list[float]) -> str:
-        return "node {:.0f}, hand-written {:.0f}, relay {:.0f}".format(*values)
+    def row(measure: str, values: dict[str, float]) -> Row:
+        figures = ", ".join(f"{name} {value:.0f}" for name, value in values.items())
+        hand, c = (values["node"] / values[name] for name in ("hand-written", "C relay"))
+        return Row(measure, figures, f"{hand:.2f}× hand-written, {c:.2f}× C")
 
-    cost = [_cost(runs) for runs in paced]
-    yield ratio("CPU per message at 1 kHz, µs", figures(cost), cost[1] / cost[0])
-    rate = [median(run.sent / run.seconds for run in runs) for runs in flat_out]
-    yield ratio("Saturated rate, 1/s", figures(rate), rate[0] / rate[1])
+    yield row("CPU per message at 1 kHz, µs", {n: _cost(runs) for n, runs in paced.items()})
+    rates = {n: median(run.sent / run.seconds for run in runs) for n, runs in flat_out.items()}
+    yield row("Saturated rate, 1/s", rates)
     for name, percent in (("median", 50), ("99th percentile", 99)):
-        delay = [_latency(runs, percent) for runs in paced]
-        yield ratio(f"Latency at 1 kHz, {name}, µs", figures(delay), delay[1] / delay[0])
-    yield amount("Lost at 1 kHz and saturated", "messages", _lost(paced[0] + flat_out[0]))
+        delays = {n: _latency(runs, percent) for n, runs in paced.items()}
+        yield row(f"Latency at 1 kHz, {name}, µs", delays)
+    yield amount("Lost at 1 kHz and saturated", "messages", _lost(paced["node"] + flat_out["node"]))
+
+
+def verify(rounds: int) -> Iterator[Row]:
+    with closing(Contender(NODE)) as on, closing(Contender(NODE, 1, "input.verify:=false")) as off:
+        pairs = [(on.paced(1000, 1.0), off.paced(1000, 1.0)) for _ in range(4 * rounds)]
+    with_it, without = (_cost([pair[n] for pair in pairs]) for n in (0, 1))
+    figures = f"with `input.verify` {with_it:.0f}, without {without:.0f}"
+    yield ratio("CPU per message at 1 kHz, µs", figures, with_it / without)
 
 
 def streams(rounds: int) -> Iterator[Row]:

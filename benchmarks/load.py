@@ -4,7 +4,10 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
+from math import radians
+from pathlib import Path
 from struct import Struct
 from typing import Any
 
@@ -15,6 +18,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
 from quat_ros import convert
+from quat_ros.core.algebra import conjugate, rotate, stretch
 from quat_ros.node.runtime import internals
 
 _STAMP = Struct("<iI")
@@ -30,26 +34,35 @@ class Run:
     latencies_ns: list[int]  # one for each message that came back
 
 
+@cache
 def _recording() -> list[bytes]:
-    """Return serialized Imu messages of a slow tumble, from just after their stamps."""
+    """Return serialized Imu messages of a steady turn at 1 kHz, from just after their stamps."""
     tails = []
     for n in range(720):
         message = Imu()
         message.header.frame_id = "imu_ned"
-        q = message.orientation
-        q.x, q.y, q.z, q.w = convert([20.0, 10.0, n / 2.0], "rpy_deg", "xyzw")
+        # The gyro and gravity go with it, so that `input.verify` has its work to do.
+        q = convert([20.0, 10.0, n / 2.0], "rpy_deg", "xyzw")
+        down = rotate(conjugate(q), (0.0, 0.0, 1.0))
+        numbers = (q, stretch(down, radians(500.0)), stretch(down, -9.8))
+        parts = (message.orientation, message.angular_velocity, message.linear_acceleration)
+        for part, values in zip(parts, numbers, strict=True):
+            for name, value in zip("xyzw", values, strict=False):
+                setattr(part, name, value)
         tails.append(serialize_message(message)[12:])
     return tails
 
 
 class Contender:
-    def __init__(self, module: str, streams: int = 1) -> None:
+    def __init__(self, program: str | Path, streams: int = 1, *extra: str) -> None:
+        """`program` is a Python module or an executable, and `extra` are more parameters."""
         namespace = f"/bench_{next(_NAMES)}"
         names = [f"s{n}" for n in range(streams)] if streams > 1 else []
-        settings = ["input.topic:=imu", "input.world:=ned", "input.body:=frd"]
+        settings = ["input.topic:=imu", "input.world:=ned", "input.body:=frd", *extra]
         if names:
             settings += [f"streams:=[{','.join(names)}]", *(f"{n}.input.topic:={n}" for n in names)]
-        command = [sys.executable, "-m", module, "--ros-args", "--log-level", "fatal"]
+        command = [str(program)] if isinstance(program, Path) else [sys.executable, "-m", program]
+        command += ["--ros-args", "--log-level", "fatal"]
         command += ["-r", f"__ns:={namespace}", *(word for s in settings for word in ("-p", s))]
         self.process = subprocess.Popen(command)
         self._node = node = rclpy.create_node("load", namespace=namespace)
@@ -68,7 +81,7 @@ class Contender:
             if len((run := self.paced(200, 0.5)).latencies_ns) == run.sent:
                 return
         self.close()
-        raise TimeoutError(f"{module} does not answer")
+        raise TimeoutError(f"{program} does not answer")
 
     def close(self) -> None:
         self.process.terminate()

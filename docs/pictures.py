@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.recordings import record_simulation
 from quat_ros.cli.main import main
-from support.browser import looking_at, serving, shows
+from support.browser import control, looking_at, serving, shows
 
 _NED = ("-p", "input.world:=ned", "-p", "input.body:=frd")
 IMAGES = Path(__file__).parent / "images"
@@ -40,15 +40,15 @@ def draw_frames() -> None:
 
 def photograph_page() -> None:
     with TemporaryDirectory() as scratch:
-        record_simulation(bag := Path(scratch, "flight"), 800)
+        record_simulation(bag := Path(scratch, "flight"), 1600)
         with serving(bag, *_NED) as server, looking_at(server, 1200, 800) as page:
             shows(page, "roll", "°")
             page.add_style_tag(content=".mantine-Notification-root { display: none }")
-            seconds = page.locator("input[type=text]").first
-            for _ in range(3):  # until the browser has caught up with the playing
-                seconds.fill("1.5")
-                seconds.press("Enter")
-                page.wait_for_timeout(4000)
+            control(page, "play").uncheck()
+            page.wait_for_timeout(3000)  # for the last updates of the slider
+            page.locator("input[type=text]").first.fill("9.4")
+            shows(page, "pitch", "-27.3°")
+            page.wait_for_timeout(8000)  # for the labels
             page.screenshot(path=IMAGES / "view.png")
 
 

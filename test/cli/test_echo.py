@@ -79,5 +79,7 @@ def test_a_parameter_file_may_name_the_topic(ros):
     sensor, file = ros.publisher("/head"), ros.folder / "params.yaml"
     file.write_text("/**: {ros__parameters: {input.topic: /head}}")
     message = imu(rpy(0, 0, 30), frame="imu_ned")
-    done = ros.verb("echo", "--once", "--params-file", file, meanwhile=lambda: sensor.publish(message))
+    done = ros.verb(
+        "echo", "--once", "--params-file", file, meanwhile=lambda: sensor.publish(message)
+    )
     assert "yaw_deg=30.000" in done.out and "labelled 'imu_ned'" in done.err

@@ -92,7 +92,11 @@ def test_the_ximus_angles_are_its_quaternion_inverted(cli):
     angles, q = (data.recording(f"ximu/00033_{n}.csv") for n in ("EulerAngles", "Quaternion"))
     assert "add -r 'input.field:=columns[1:5]'" in cli("align", angles, q).err
     done = cli("align", angles, q, "-r", "input.field:=columns[1:5]", "-r", "input.format:=wxyz")
-    assert saved(done.out) == {"input.topic": "log", "input.format": "rpy_deg", "input.inverted": True}
+    assert saved(done.out) == {
+        "input.topic": "log",
+        "input.format": "rpy_deg",
+        "input.inverted": True,
+    }
 
 
 def tumble(t):
@@ -124,7 +128,11 @@ def test_what_align_saves_holds_against_the_types_own_preset(cli, tmp_path):
         sent = bag_message(kind, q=convert(tumble(t), "xyzw", "wxyz"), timestamp=round(t * 1e6))
         entries += [("/fmu", t, sent), ("/imu", t, imu(tumble(t), t, bag_message))]
     found = saved(cli("align", "/fmu", "/imu", "--bag", write_bag(tmp_path / "in", entries)).out)
-    assert [found[f"input.{name}"] for name in ("format", "world", "body")] == ["wxyz", "enu", "flu"]
+    assert [found[f"input.{name}"] for name in ("format", "world", "body")] == [
+        "wxyz",
+        "enu",
+        "flu",
+    ]
 
 
 def test_two_live_topics_are_aligned(ros):
@@ -137,4 +145,8 @@ def test_two_live_topics_are_aligned(ros):
             sensor.publish(imu(tumble(t), t))
 
     found = saved(ros.verb("align", "/angles", "/imu", "--seconds", "20", meanwhile=send).out)
-    assert [found[f"input.{name}"] for name in ("format", "world", "body")] == ["ypr_deg", "ned", "frd"]
+    assert [found[f"input.{name}"] for name in ("format", "world", "body")] == [
+        "ypr_deg",
+        "ned",
+        "frd",
+    ]

@@ -3,17 +3,17 @@ received = published + rejected + waiting as it arrives."""
 
 import signal
 import sys
+from itertools import count
 from math import inf, nan
 
 import pytest
-from itertools import count
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rclpy.serialization import serialize_message
 
-from quat_ros.node.runtime import internals
 from quat_ros.demo.flight import simulate
+from quat_ros.node.runtime import internals
 from support.messages import imu, parts, ros_message, stamp_of
 from support.ros import ERROR, OK, QUATERNION, VECTOR, WARN, qos
 from support.rotations import assert_same, rpy

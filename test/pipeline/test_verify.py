@@ -30,7 +30,11 @@ def test_an_ned_sensor_read_as_enu_is_caught_unless_verify_is_off():
 
 def mirrored(q, gyro, accel):
     """Turn NED/FRD into NEU/FRU, which are left-handed."""
-    return np.multiply(q, (-1, -1, 1, 1)).tolist(), np.multiply(gyro, (-1, -1, 1)), np.multiply(accel, (1, 1, -1))
+    return (
+        np.multiply(q, (-1, -1, 1, 1)).tolist(),
+        np.multiply(gyro, (-1, -1, 1)),
+        np.multiply(accel, (1, 1, -1)),
+    )
 
 
 @pytest.mark.parametrize(
@@ -41,7 +45,7 @@ def mirrored(q, gyro, accel):
         ({"input": {"angular_velocity_unit": "deg/s", "acceleration_unit": "g",
                     "acceleration_inverted": True}},
          lambda q, g, a: (q, np.degrees(g), np.divide(a, -9.8))),
-        ({"input.inverted": True}, lambda q, g, a: (np.multiply(q, (-1, -1, -1, 1)).tolist(), g, a)),
+        ({"input.inverted": True}, lambda q, g, a: ((*q[:3], -q[3]), g, a)),
         ({"frames.offset": "rpy_deg 0 -80 0", "input.world": "enu"},
          lambda q, g, a: (multiply(rpy(0, 80, 0), multiply(rpy(180, 0, 90), q)), g, a)),
     ],

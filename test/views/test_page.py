@@ -38,11 +38,18 @@ def eventually(condition):
 
 @needs_chromium
 def test_the_controls_change_what_is_shown_and_nothing_leaves_the_machine(tmp_path):
-    entries = [("/imu", 1 + n, imu(rpy(10, 50, 30), 1 + n, bag_message, frame=MARKUP)) for n in (0, 1)]
-    with serving("/imu", "--bag", write_bag(tmp_path / "in", entries)) as server, looking_at(server) as page:
+    entries = [
+        ("/imu", 1 + n, imu(rpy(10, 50, 30), 1 + n, bag_message, frame=MARKUP)) for n in (0, 1)
+    ]
+    with (
+        serving("/imu", "--bag", write_bag(tmp_path / "in", entries)) as server,
+        looking_at(server) as page,
+    ):
         shows(page, "pitch", "50.0°")
         shows(page, "frame", MARKUP)
         eventually(lambda: nose(page)[1] > 0.53)  # in FLU, positive pitch is nose down
+        page.locator("input[type=text]").first.fill("0.5")  # the slider's own box
+        eventually(lambda: not control(page, "play").is_checked())
         choose(page, "world", "ned")
         shows(page, "status", "set input.body to frd")
         choose(page, "body", "frd")

@@ -44,7 +44,7 @@ def _blade(name: str, colour: Colour, outline: list[Reals], normal: Reals) -> Pa
     return _spindle(name, colour, outline, tip, tail)
 
 
-_GREY, _UP = (0.78, 0.8, 0.84), (0.0, 0.0, 1.0)
+_GREY, _UP = (0.6, 0.63, 0.68), (0.0, 0.0, 1.0)
 # An aircraft, with a yellow nose at the front and a dark fin on top.
 BODY = (
     _spindle("hull", _GREY, _hoop(0.4, 0.12), (0.41, 0.0, 0.0), (-0.85, 0.0, 0.0)),

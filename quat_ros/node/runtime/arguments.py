@@ -15,7 +15,7 @@ from rclpy.parameter import Parameter
 
 from quat_ros.core.errors import QuatRosError
 from quat_ros.node.runtime.internals import overrides_of
-from quat_ros.settings.overrides import assigned, values_for
+from quat_ros.settings.overrides import values_for
 from quat_ros.settings.params_file import read_sections
 
 
@@ -37,7 +37,9 @@ def given_to(node: Any, options: Mapping[str, Any]) -> tuple[dict[str, object], 
                 notes += warnings
     if isinstance(on := given.get("use_sim_time"), bool) and on != from_rcl["use_sim_time"]:
         node.set_parameters([Parameter("use_sim_time", value=on)])
-    lost = (key for key in given if key.startswith("qos_overrides") and given[key] != from_rcl.get(key))
+    lost = (
+        key for key in given if key.startswith("qos_overrides") and given[key] != from_rcl.get(key)
+    )
     return given, [
         *notes,
         *(f"{key} is set twice, and ROS takes {from_rcl[key]!r}" for key in lost),

@@ -7,9 +7,9 @@ import numpy as np
 
 from quat_ros.core.algebra import multiply, rotate, shortest_arc, stretch
 from quat_ros.core.backend import Reals
-from quat_ros.pipeline.stream import Stream
 from quat_ros.messages.writing.figure import BODY, FRONT, TOP, Colour, Ring, rings
 from quat_ros.pipeline.result import Result
+from quat_ros.pipeline.stream import Stream
 
 _GROUND, _DOWN = -1.45, (0.0, 0.0, -1.0)
 _COMPASS = {"east": (1, 0, 0), "north": (0, 1, 0), "up": (0, 0, 1)}
@@ -20,10 +20,13 @@ _LEAST_GRAVITY = 0.5  # in m/s² or g: below it the direction is noise
 class Scene:
     def __init__(self, server: Any) -> None:
         scene = self._scene = server.scene
-        server.initial_camera.position = (2.3, -5.6, 2.3)
+        server.initial_camera.position = (-0.4, -5.7, 2.8)
         server.initial_camera.fov = 0.72
         server.initial_camera.look_at = (0.0, 0.0, -0.35)
-        scene.add_grid("/ground", 3, 3, position=(0, 0, _GROUND), shadow_opacity=0.2)
+        scene.configure_default_lights(cast_shadow=False)  # shadows are slow with no GPU
+        scene.configure_environment_map(None)
+        scene.add_light_ambient("/light", intensity=0.8)
+        scene.add_grid("/ground", 3, 3, position=(0, 0, _GROUND))
         corner = np.array([-1.5, -1.5, _GROUND])
         for name, direction in _COMPASS.items():
             self._arrow(f"/{name}", corner, corner + np.multiply(direction, 1.3), _INK, name)
@@ -72,14 +75,16 @@ class Scene:
         handle = self._scene.add_mesh_simple(
             f"/gimbal/{n}", tube.reshape(-1, 3), faces, side="double", cast_shadow=False
         )
-        self._label(f"/gimbal/{n}/name", ring.name, ring.points[8 + 16 * n])
+        self._label(f"/gimbal/{n}/name", ring.name, ring.points[(38, 8, 40)[n]])
         return handle
 
     def _arrow(self, name: str, start: Any, end: Any, colour: Colour, text: str) -> None:
         self._scene.add_arrows(
             name, np.array([[start, end]], float), _bytes(colour), head_length=0.15
         )
-        self._label(f"{name}/name", text, tuple(end))
+        self._label(
+            f"{name}/name", text, tuple(np.add(end, (0, 0, -0.25 if end[2] < start[2] else 0.05)))
+        )
 
     def _label(self, name: str, text: str, position: Reals) -> None:
         # Only our own ASCII words go here: for other letters, viser's text would fetch a font.
