@@ -1,6 +1,7 @@
 """Convert orientations between representations and frames. Importing this needs no ROS.
 
-These names, and `quat_ros.node.QuatBridge`, are the public interface. The rest may change.
+These names are the public interface, with those that `node`, `identify` and `recordings` export.
+The rest may change.
 """
 
 from quat_ros.core.conversion import convert, converter

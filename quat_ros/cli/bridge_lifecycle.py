@@ -14,6 +14,6 @@ def main() -> int:
 
 
 def _run() -> None:
-    from quat_ros.node.lifecycle import QuatBridgeLifecycle
+    from quat_ros.node import QuatBridgeLifecycle
 
     serve(QuatBridgeLifecycle)
