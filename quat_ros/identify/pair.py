@@ -112,6 +112,8 @@ def align(source: Series, reference: Series, progress: Progress | None = None) -
     twins = {
         r: fit for r in groups[left[0]] if (fit := witness.fit(times, r.read(numbers), best.lag))
     }
+    if not twins:  # at the refined lag, too few windows are left
+        return cannot(f"too little motion while both were recorded. {_TURN}")
     has_vectors = source.gyro is not None or source.accel is not None
     own = identify(source, only=twins) if has_vectors else None
     if own and own.settled:  # the source's own vectors need the twin whose body is theirs
