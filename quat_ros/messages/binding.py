@@ -38,10 +38,11 @@ class Binding:
         def plain(data: bytes) -> Sample:
             return self.read(decode(data))
 
-        given = stream.settings.input
-        if self.layout and given.format and stream.settings.fast_path:
-            return byte_reader(self.layout, given.format.name, stream.whole, plain, given.verify)
-        return plain
+        form = stream.settings.input.format
+        if not (self.layout and form and stream.settings.fast_path):
+            return plain
+        stream.optional.verify.read_whole = byte_reader(self.layout, form.name, True, plain)
+        return byte_reader(self.layout, form.name, stream.whole, plain)
 
 
 def _accept(plugin: Any) -> Adapter:

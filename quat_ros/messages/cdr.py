@@ -17,7 +17,7 @@ from quat_ros.messages.reading.orientation import QUATERNION_ORDER
 from quat_ros.messages.schema.layouts import IMU, Layout
 from quat_ros.messages.writing.outputs import TF_TYPE, Output
 from quat_ros.pipeline.result import Result
-from quat_ros.pipeline.sample import SIZES, WITNESSES, Sample
+from quat_ros.pipeline.sample import SIZES, Sample
 
 _BYTE_ORDERS = {b"\x00\x01": "<", b"\x00\x00": ">"}  # plain CDR; anything else falls back
 _LITTLE_ENDIAN = b"\x00\x01\x00\x00"
@@ -27,12 +27,12 @@ def malformed(kind: str) -> Rejected:
     return Rejected("malformed", f"the bytes are not a whole {kind}")
 
 
-def _doubles(layout: Layout, whole: bool, verify: bool, first: int) -> tuple[str, dict[str, int]]:
+def _doubles(layout: Layout, whole: bool, first: int) -> tuple[str, dict[str, int]]:
     """Return the struct's format for a layout's numbers, and where each wanted part starts."""
     text, starts = "", {}
     for part in layout.parts:
         size = taken = SIZES[part]
-        if whole or part == "orientation" or (verify and part in WITNESSES):
+        if whole or part == "orientation":
             starts[part] = first
         else:
             taken = int(part == "orientation_covariance")  # its first number marks the orientation
@@ -96,15 +96,11 @@ def block_reader(layout: Layout, order: str) -> Callable[[Sequence[bytes]], Samp
 
 
 def byte_reader(
-    layout: Layout,
-    order: str,
-    whole: bool,
-    fallback: Callable[[bytes], Sample],
-    verify: bool = True,
+    layout: Layout, order: str, whole: bool, fallback: Callable[[bytes], Sample]
 ) -> Callable[[bytes], Sample]:
     """Return a reader of serialized messages whose quaternion is in `order`, xyzw or wxyz."""
     stamped, marked = layout.stamped, layout is IMU
-    doubles, starts = _doubles(layout, whole, verify, 2 if stamped else 0)
+    doubles, starts = _doubles(layout, whole, 2 if stamped else 0)
     quaternion = itemgetter(*(starts["orientation"] + n for n in QUATERNION_ORDER[order]))
     marker = starts.pop("orientation") + 4  # orientation_covariance[0]
     parts = [(name, slice(at, at + SIZES[name])) for name, at in starts.items()]
@@ -134,8 +130,11 @@ def byte_reader(
         stamp = numbers[0] * 1_000_000_000 + numbers[1] if stamped else None
         absent = marked and numbers[marker] == -1.0
         sample = Sample(None if absent else quaternion(numbers), stamp, frame_id, child)
-        for name, where in parts:
-            setattr(sample, name, numbers[where])
+        if whole:
+            for name, where in parts:
+                setattr(sample, name, numbers[where])
+        else:
+            sample._bytes = data
         return sample
 
     return read

@@ -61,6 +61,7 @@ class Sample:
         default=None, repr=False
     )  # its frame, where `frame_id` is the body's
     _numbers: Reals = field(default=(), repr=False)  # as sent, under `input.format: unknown`
+    _bytes: bytes = field(default=b"", repr=False, compare=False)  # if some parts are left unread
     _message: Any = field(default=None, repr=False, compare=False)  # for `message` to copy
 
 

@@ -34,7 +34,7 @@ class Stream:
         self.waiting = WaitingRoom(tf, timer, self._timeline, self.health, self._finish)
         self.composer, self._labels = Composer(), Labels(self.health.note_once)
         self._angles = Angles(self.name, self.health, self.composer)
-        self._optional = OptionalSteps(settings, self.composer, self.health)
+        self.optional = OptionalSteps(settings, self.composer, self.health)
         self._as_read = False
 
     def accept(self, read: Reader, message: Any) -> None:
@@ -85,7 +85,7 @@ class Stream:
             return False
         self._timeline.advance_block(block)
         self._label(block)
-        self._optional.verify_block(block)
+        self.optional.verify_block(block)
         self.composer.apply(block, self.composer.fixed)
         self.emit_block(self._angles.of_block(block))
         self.health.received += len(arrival_ns)
@@ -104,9 +104,9 @@ class Stream:
         self.waiting.configure(settings, self.composer, other.track if other else None)
         angles.configure(settings)
         self._checks = Check(settings, self.health)
-        self._placing = self._optional.placing(settings, whole)
+        self._placing = self.optional.placing(settings, whole)
         self._check: Callable[[Sample], Rejected | None] = self._checks.one
-        self._conclude = self._optional.concluding(settings, angles.of_one)
+        self._conclude = self.optional.concluding(settings, angles.of_one)
         plain = self._conclude == angles.of_one and settings.gimbal.policy == "exact"
         self._takes_blocks = plain and not whole
         if settings.content is Content.POSES:
@@ -130,6 +130,6 @@ class Stream:
 
     def _restart(self, keep_sign: bool = False) -> None:
         self._angles.restart(keep_sign)
-        self._optional.reset()
+        self.optional.reset()
         for follower in self.followers:  # their outputs jump with this one's
             follower._restart(keep_sign=True)

@@ -6,7 +6,7 @@ from motions import G, felt, hand_held, multicopter, vehicle
 from scipy.spatial.transform import Rotation
 
 from quat_ros.identify import Series
-from quat_ros.pipeline.consistency import Consistency
+from quat_ros.pipeline.health.consistency import Consistency
 from support import data
 
 T = np.arange(6000) / 200

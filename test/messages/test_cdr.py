@@ -42,7 +42,11 @@ def serialized(message, little_endian=True):
 
 
 def plain_reader(example, order="xyzw", whole=True):
-    return Binder(StreamGroup({"input.format": order}, whole=whole)).bind("default", example).read
+    return (
+        Binder(StreamGroup({"input": {"format": order, "verify": False}}, whole=whole))
+        .bind("default", example)
+        .read
+    )
 
 
 def unsupported(data):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from quat_ros import convert
 from quat_ros.core.algebra import multiply
 from quat_ros.demo.flight import simulate
 from support import data
@@ -64,3 +65,13 @@ def test_the_husky_is_told_of_the_wrong_order_in_a_conversion(cli, tmp_path, ord
     words = ("-p", "input.topic:=/imu/data", "-p", f"input.format:={order}")
     out = cli("bag", data.recording("husky/test1.bag"), tmp_path / "out.csv", *words).out
     assert ("quat_ros identify /imu/data" in out) == warns
+
+
+@pytest.mark.parametrize("inverted", [False, True])
+@pytest.mark.parametrize(("read_as", "sent_as"), [("xyzw", "wxyz"), ("wxyz", "xyzw")])
+def test_the_other_order_is_named_where_it_alone_explains_gravity(read_as, sent_as, inverted):
+    rig, q = Rig({"input.format": read_as, "input.inverted": inverted}), rpy(0, 0, 30)
+    sent = convert((*q[:3], -q[3] if inverted else q[3]), "xyzw", sent_as)
+    for _ in range(600):
+        rig.send(convert(sent, read_as, "xyzw"), linear_acceleration=(0, 0, 9.8))
+    assert sent_as in rig.health().concerns["consistency"]

@@ -18,7 +18,7 @@ from quat_ros.identify.geometry import (
 )
 from quat_ros.identify.series import covered, windows
 from quat_ros.identify.verdict import Fact
-from quat_ros.pipeline.consistency import STANDARD_GRAVITY
+from quat_ros.pipeline.sample import STANDARD_GRAVITY
 
 MAX_SKEW = 6.0  # degrees by which a bias or a crooked chip may tilt the accelerometer
 MAX_SCATTER = 25.0  # degrees by which a vector may wander and still count as steady

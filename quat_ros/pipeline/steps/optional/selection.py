@@ -25,7 +25,7 @@ class OptionalSteps:
 
     def __init__(self, settings: StreamSettings, composer: Composer, health: Health) -> None:
         self._composer, self._health = composer, health
-        self._chain, self._verify = Chain(settings.chain, health), Verify(health)
+        self._chain, self.verify = Chain(settings.chain, health), Verify(health)
         self._output: Output | None = None
         self._on_result: list[Nearest | Joint] = []
 
@@ -35,9 +35,9 @@ class OptionalSteps:
         steps: list[Placing] = []
         # On a parent, the sensor's gyro and gravity hold the parent's motion too.
         self._verifies = s.input.verify and s.content is Content.ORIENTATION and not s.frames.parent
-        self._verify.configure(s)
+        self.verify.configure(s)
         if self._verifies:
-            steps.append(self._verify.apply)
+            steps.append(self.verify.apply)
         if whole:
             steps.append(Parts(s, health).apply)
         steps.append(composer.apply)
@@ -66,10 +66,10 @@ class OptionalSteps:
 
     def verify_block(self, block: Sample) -> None:
         if self._verifies:
-            self._verify.apply_block(block)
+            self.verify.apply_block(block)
 
     def reset(self) -> None:
         self._chain.reset()
-        self._verify.reset()
+        self.verify.reset()
         for step in self._on_result:
             step.reset()

@@ -8,8 +8,7 @@ from math import atan2, dist, hypot
 
 from quat_ros.core.algebra import conjugate, multiply, rotate
 from quat_ros.core.backend import Reals
-
-STANDARD_GRAVITY = 9.80665
+from quat_ros.pipeline.sample import STANDARD_GRAVITY
 
 # Uneven, so that no vibration keeps step with the thinning.
 _STEPS_NS = (47_000_000, 83_000_000, 59_000_000, 71_000_000, 53_000_000, 89_000_000, 61_000_000)
@@ -23,7 +22,7 @@ _ZERO = (0.0, 0.0, 0.0)
 _DOWN = (
     "gravity points the wrong way: the input's world is probably z-down (input.world: ned, with"
     " input.body: frd), or the accelerometer reads -g upwards (input.acceleration_inverted), or"
-    " input.format has the wrong order"
+    " input.format has the wrong order (xyzw or wxyz)"
 )
 _SIDEWAYS = (
     "gravity does not point up: input.format may have the wrong order (xyzw or wxyz), or"
@@ -78,6 +77,12 @@ class Consistency:
         self._turned = 0.0
         self._start_block()
 
+    def _start_block(self) -> None:
+        self._seconds = self._path = self._widest = 0.0
+        self._turn: Reals = _ZERO
+        self._swept: Reals = _ZERO
+        self._force: Reals = _ZERO
+
     @property
     def cause(self) -> str:
         return self._gyro.cause or self._gravity.cause
@@ -119,12 +124,6 @@ class Consistency:
             self._start_block()
         if len(self._steps) >= _LIVELY:
             self._hear_lively_turns()
-
-    def _start_block(self) -> None:
-        self._seconds = self._path = self._widest = 0.0
-        self._turn: Reals = _ZERO
-        self._swept: Reals = _ZERO
-        self._force: Reals = _ZERO
 
     def _hear_steady_turn(self) -> None:
         seconds = self._seconds
