@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from quat_ros.core.errors import QuatRosError
+from quat_ros.core.formats import UNKNOWN
 from quat_ros.recordings.readers import open_recording
 from quat_ros.recordings.replay import Replay
 from quat_ros.recordings.target import check_target, staged
@@ -67,8 +68,7 @@ def convert_file(
         if replace:
             values = _message_alone(values, recording.note)
         replay = Replay(recording, values, whole=suffix == ".tum")
-        if suffix in ORIENTATIONS_ONLY:
-            _require_orientations(replay)
+        _check_contents(replay, suffix in ORIENTATIONS_ONLY)
         with writing(draft, replay):
             for fraction in replay.run():
                 progress(fraction)
@@ -92,9 +92,12 @@ def _message_alone(values: dict[str, object], warn: Callable[[str], None]) -> di
     return values | dict.fromkeys(["output.topics", *asked], "message")
 
 
-def _require_orientations(replay: Replay) -> None:
+def _check_contents(replay: Replay, orientations_only: bool) -> None:
     for name, topic in replay.inputs.items():
-        if (content := replay.streams[name].settings.content) is not Content.ORIENTATION:
+        settings = replay.streams[name].settings
+        if settings.input.format is UNKNOWN:
+            raise settings.error("input.format", "that converts nothing; identify can find it")
+        if orientations_only and (content := settings.content) is not Content.ORIENTATION:
             source = topic.name or replay.recording.path
             raise QuatRosError(f"{source} holds {content.value}, which only a bag can take")
 

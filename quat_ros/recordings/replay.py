@@ -85,7 +85,7 @@ class Replay:
 
     def _feed_block(self, entries: list[Entry]) -> bool:
         ((name, feed),) = self.feeds.items()
-        if (block := feed.read_block(entries)) is None:
+        if (block := feed.read_block(entries)) is None or block.orientation is None:
             return False
         arrival_ns: Any = block.stamp_ns
         if self.recording.has_clock or not feed.timed:

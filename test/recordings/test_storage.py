@@ -204,8 +204,11 @@ def test_an_installed_type_needs_no_definition_unless_its_version_differs(cli, t
 def test_a_standard_name_with_other_fields_is_read_by_its_own_definition(cli, tmp_path, out):
     entries = [("/q", 1, bag_message("geometry_msgs/Quaternion", x=1.0))]
     fork = "float64 w\nfloat64 x\nfloat64 y\nfloat64 z"
-    cli("convert", write_mcap(tmp_path / "in.mcap", entries, definition=fork), out)
+    source = write_mcap(tmp_path / "in.mcap", entries, definition=fork)
+    cli("convert", source, out)
     assert_same(columns(table(out)), (0, 0, 0, 1))
+    cli("convert", source, tmp_path / "copy", "--replace")
+    assert parts(read_bag(tmp_path / "copy")["/q"][0]) == (0, 0, 0, 1)
 
 
 @pytest.mark.parametrize("name", ["out", "out.mcap", "out.db3"])

@@ -240,6 +240,7 @@ def test_what_is_ambiguous_or_no_table_is_refused_by_name(run):
     assert "decimal mark" in run(CLEAN.replace(".", ",")).err
     assert "second header" in run(CLEAN + "time (s),qx,qy,qz,qw\n" + BODY).err
     assert "has 6 titles, but the rows have 5" in run("extra," + CLEAN).err
+    assert "converts nothing" in run(CLEAN, "input.format:=unknown").err
     assert "is empty" in run("").err
     assert "no row of numbers" in run("qw,qx,qy,qz\n").err
     assert "spreadsheet" in run(b"PK\3\4").err
@@ -357,12 +358,13 @@ def test_a_ulog_gives_its_attitude_unasked_even_if_cut_off(cli, tmp_path):
     done = cli("convert", cut, tmp_path / "cut.csv")
     assert "preset px4_attitude" in done.out and "was cut off" in done.out and len(whole) == 1298
     assert (rows := table(tmp_path / "cut.csv")) == whole[: len(rows)]
+    assert "output.type" in cli("convert", cut, tmp_path / "bag", "-poutput.topics:=message").err
 
 
 def test_a_ulog_that_would_hold_pyulog_for_ever_is_refused(run):
     pytest.importorskip("pyulog")
     start = b"ULog\x01\x12\x35\x01" + bytes(8)
-    assert "damaged ULog" in run(start + bytes(30) + b"\x08\x00\x00" + b"\x01").err
+    assert "makes no sense" in run(start + bytes(300) + b"\x01\x00\x00").err
 
 
 def test_a_presets_status_fields_are_checked_in_a_table_too(run):

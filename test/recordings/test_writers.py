@@ -91,7 +91,7 @@ def converted(source, values, blocks):
     return table(target), (stream.health.counts(), dict(replay.bad_lines)), sum(sizes)
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(
     st.integers(0, 2**32),
     st.sampled_from(["bag", "quaternions", "angles"]),

@@ -44,7 +44,7 @@ def standard(kind: str) -> Typestore | None:
 
 def is_standard(channel: Channel) -> bool:
     """Tell whether a channel's type has the fields of the standard type of its name."""
-    own, known = embedded(channel), _standard().fielddefs
+    own, known = embedded(channel, as_ros2=True), _standard().fielddefs
     return not own or all(d[1] == known.get(n, d)[1] for n, d in own.fielddefs.items())
 
 

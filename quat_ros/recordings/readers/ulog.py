@@ -21,7 +21,7 @@ from quat_ros.messages.binding import Binder
 from quat_ros.pipeline.stream import Stream
 from quat_ros.recordings.recording import BATCH_SIZE, Batch, Entry, Recording, Topic
 
-_PATIENCE = 1000  # reads past the end
+_PATIENCE = 100  # reads past the end
 _USUAL = "vehicle_attitude"
 # Topics that have another's type: the `# TOPICS` lines of PX4's message files.
 _TYPES = {

@@ -43,7 +43,7 @@ class RowReader:
             if len(found) != 3:
                 raise settings.error(f"input.{quantity}", f"it takes 3 columns, got {len(found)}")
         self.is_pose = "position" in self.parts or form.pose is not None
-        axes = f"{settings.input.body} in {settings.input.world}".upper()
+        axes = f"{settings.input.body.upper()} in {settings.input.world.upper()}"
         self.reading = "; ".join(
             [
                 f"{names_of(self._field, table)} as {form.name}, {axes}",

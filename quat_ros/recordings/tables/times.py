@@ -34,7 +34,9 @@ def clock_at(setting: str, table: Table) -> Clock | None:
     if (rate := re.fullmatch(_RATE, setting, re.I)) and float(rate[1]):
         step = 1e9 / float(rate[1])
         return Clock(
-            [], lambda rows, n: [round(k * step) for k in range(n, n + len(rows))], setting
+            [],
+            lambda rows, n: [round(k * step) for k in range(n, n + len(rows))],
+            f"a rate of {setting}",
         )
     named = re.fullmatch(r"(.*[^\s,])[\s,]+(s|ms|us|ns)", setting, re.I)
     path, unit = (

@@ -34,7 +34,7 @@ def writing(path: Path, replay: Replay, storage: str) -> Iterator[None]:
         for name, stream in replay.streams.items():
             routes, settings = [], stream.settings
             for output in outputs(replay, name):
-                store, channel = definition_of(output.type, replay)
+                store, channel = definition_of(output, replay)
                 latched = output.name == "gimbal_lock"
                 topic = topic_of(settings, output.name, DEFAULT_NODE)
                 offered = qos.offered(1 if latched else settings.depth, latched)
@@ -46,20 +46,22 @@ def writing(path: Path, replay: Replay, storage: str) -> Iterator[None]:
 
 
 def outputs(replay: Replay, name: str) -> list[Output]:
-    settings = replay.streams[name].settings
-    if "message" in settings.output.topics and not settings.output.type:
+    settings, source = replay.streams[name].settings, replay.recording
+    # A text log has no type, and a ULog's fields are those of its firmware, not of `px4_msgs`.
+    unfit = () if isinstance(source, Bag) else ("", replay.inputs[name].type)
+    if "message" in settings.output.topics and settings.output.type in unfit:
         raise settings.error(
             "output.type",
-            f"{replay.recording.path} has no type for message to take; add one, as in -p"
+            f"{source.path} holds no ROS message to copy; add another type, as in -p"
             f" {settings.prefix}output.type:=sensor_msgs/msg/Imu",
         )
     return outputs_of(settings)
 
 
-def definition_of(kind: str, replay: Replay) -> tuple[Typestore, Channel]:
-    """Return a type's store, and a nameless ROS 2 channel of that type."""
-    source, store = replay.recording, None
-    recorded = [c for c in source.counts if c.topic.type == kind] if isinstance(source, Bag) else []
+def definition_of(output: Output, replay: Replay) -> tuple[Typestore, Channel]:
+    """Return the store of an output's type, and a nameless ROS 2 channel of that type."""
+    source, kind, store = replay.recording, output.type, None
+    recorded = [c for c in source.counts if fits(output, c)] if isinstance(source, Bag) else []
     # The input's own definition goes first, since `message` copies the fields that it leaves.
     for channel in sorted(recorded, key=lambda c: c.topic not in replay.inputs.values()):
         if store := definitions.embedded(channel, as_ros2=True):
@@ -74,8 +76,24 @@ def definition_of(kind: str, replay: Replay) -> tuple[Typestore, Channel]:
     return store, definitions.of_ros2(kind, store)
 
 
+def fits(output: Output, channel: Channel) -> bool:
+    """Tell whether an output's bytes follow a recorded definition."""
+    same = channel.topic.type == output.type
+    return same and (not output.plain or definitions.is_standard(channel))
+
+
 def serializer(output: Output, store: Typestore) -> Callable[[Result], bytes]:
     if output.plain:
         return byte_writer(output)
-    write = object_writer(output, RecordedTypes(store))
-    return lambda result: bytes(store.serialize_cdr(write(result), output.type))
+    build = object_writer(output, RecordedTypes(store))
+
+    def write(result: Result) -> bytes:
+        message = build(result)
+        try:
+            return bytes(store.serialize_cdr(message, output.type))
+        except Exception:  # as where a bag's files hold two versions of the type
+            raise Rejected(
+                "malformed", f"it does not fit the definition of {output.type}"
+            ) from None
+
+    return write

@@ -13,7 +13,7 @@ from quat_ros.recordings.bags.new_bag import NewBag, Sink
 from quat_ros.recordings.readers.bag import Bag
 from quat_ros.recordings.recording import Entry
 from quat_ros.recordings.replay import Replay
-from quat_ros.recordings.writers.bag import definition_of, outputs, serializer
+from quat_ros.recordings.writers.bag import definition_of, fits, outputs, serializer
 
 
 @contextmanager
@@ -53,10 +53,10 @@ def _checked_source(path: Path, replay: Replay) -> Bag:
 
 def _replace(name: str, replay: Replay, source: Bag, bag: NewBag) -> None:
     topic, (output,) = replay.inputs[name], outputs(replay, name)
-    store, new = definition_of(output.type, replay)
+    store, new = definition_of(output, replay)
 
     def retyped(old: Channel) -> Channel:
-        if output.type == topic.type:
+        if fits(output, old):
             return old
         if source.storage == "ros1":
             return definitions.of_ros1(old, output.type)
