@@ -127,6 +127,8 @@ def test_a_format_takes_the_files_order_and_a_contradiction_is_named(run):
     done = run(CLEAN, "input.format:=xyzw")
     assert "not what their titles say" in done.out
     assert_same(columns(done.rows), np.roll(XYZW, 1, axis=1), 1e-11)
+    twice = lines("qw,qx,qy,qz,qw,qx,qy,qz", [(1, 0, 0, 0) * 2])
+    assert "titles say" in run(twice, "input.field:=columns[0:4]", "input.format:=xyzw").out
     degrees = lines("roll (deg),pitch (deg),yaw (deg)", ANGLES)
     for form in ("rpy", "ypr_deg"):
         assert "not what their titles say" in run(degrees, f"input.format:={form}").out
@@ -191,6 +193,7 @@ def test_units_in_titles_are_honoured(run):
         ("time [s]", ["1700000000.123456789", "1700000001"], 1700000000123456789, ""),
         ("time_ms", ["0", "10"], 0, ""),
         ("date", ["2023-11-14T23:13:20.5+01:00", "2023-11-14 22:13:21Z"], 17000000005 * 10**8, ""),
+        ("Date,Time", ["2023-11-14,22:13:20", "2023-11-15,00:00:00"], 17 * 10**17, ""),
         ("sec,nanosec", ["5,7", "5,9"], 5_000_000_007, ""),
         ("timestamp", ["1700000000123", "1700000000133"], 1700000000123 * 10**6, "read in ms"),
         ("time", ["0.5", "0.51"], 5 * 10**8, "read in s"),
@@ -241,6 +244,9 @@ def test_what_is_ambiguous_or_no_table_is_refused_by_name(run):
     assert "second header" in run(CLEAN + "time (s),qx,qy,qz,qw\n" + BODY).err
     assert "has 6 titles, but the rows have 5" in run("extra," + CLEAN).err
     assert "converts nothing" in run(CLEAN, "input.format:=unknown").err
+    wished = "des_roll_deg,des_pitch_deg,des_yaw_deg,roll,pitch,yaw\n1,2,3,4,5,6\n"
+    assert "columns[3:6]" in run(wished).err
+    assert "is it TUM" in run("1.5 0 0 0 0 0 0 1\n", "input.preset:=euroc").err
     assert "is empty" in run("").err
     assert "no row of numbers" in run("qw,qx,qy,qz\n").err
     assert "spreadsheet" in run(b"PK\3\4").err

@@ -1,6 +1,8 @@
 """`NewBag`: a bag being written, as a folder or as one bare file."""
 
 import re
+import sqlite3
+import struct
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,10 +11,12 @@ from typing import Any
 
 import yaml
 
+from quat_ros.core.errors import QuatRosError
 from quat_ros.recordings.bags import folder, qos
 from quat_ros.recordings.bags.channel import Channel, StorageWriter
 
 BARE_FILES = {".mcap": "mcap", ".db3": "sqlite3", ".bag": "ros1"}
+_REFUSALS = (sqlite3.Error, struct.error, OverflowError)  # a full disk, or a time out of range
 
 # Takes the time of recording, the bytes, the time of publishing and the sequence number.
 Sink = Callable[[int, bytes, int, int], None]
@@ -39,7 +43,10 @@ class NewBag:
         key = self._keys[channel]
 
         def write(time_ns: int, data: bytes, sent_ns: int, sequence: int) -> None:
-            self._writer.write(key, time_ns, data, sent_ns, sequence)
+            try:
+                self._writer.write(key, time_ns, data, sent_ns, sequence)
+            except _REFUSALS as error:
+                raise self._failure(error) from None
             self._counts[key] += 1
             self._first_ns, self._last_ns = (
                 min(self._first_ns, time_ns),
@@ -52,13 +59,19 @@ class NewBag:
         counts = {channel: self._counts[key] for channel, key in self._keys.items()}
         span = (min(self._first_ns, self._last_ns), self._last_ns)
         about = folder.describe(self._file.name, self._storage, counts, span, custom_data)
-        self._writer.finish(yaml.safe_dump(about, sort_keys=False))
+        try:
+            self._writer.finish(yaml.safe_dump(about, sort_keys=False))
+        except _REFUSALS as error:
+            raise self._failure(error) from None
         if self._file != self._path:
             text = yaml.safe_dump({folder.ROOT_KEY: about}, sort_keys=False)
             (self._path / folder.METADATA).write_text(text, encoding="utf-8")
 
     def close(self) -> None:
         self._writer.close()
+
+    def _failure(self, error: Exception) -> QuatRosError:
+        return QuatRosError(f"cannot write {self._path.name}: {error}")
 
 
 def _writer(storage: str) -> Callable[[Path], StorageWriter]:

@@ -1,5 +1,6 @@
 """`TextLog`: a table of numbers, such as a CSV file or a TUM, KITTI or EuRoC trajectory."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import count, repeat
@@ -94,6 +95,8 @@ class TextLog(Recording):
             raise QuatRosError(
                 f"a {name.upper()} file has {_WIDTHS[name]} columns, and {self.path} has {width}"
             )
+        if name == "euroc" and re.fullmatch(r"\d+\.\d+", self._table.sample[0][0]):
+            raise QuatRosError(f"{self.path} has no whole nanoseconds as EuRoC has; is it TUM?")
         binder.streams.set_preset(stream.name, adapter.settings)
         return adapter if isinstance(adapter, Preset) else Preset(settings=adapter.settings)
 

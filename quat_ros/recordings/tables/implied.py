@@ -95,7 +95,10 @@ class Implied:
 
     def _stated(self) -> list[int]:
         tiers = self._tiers()
-        if not (found := tiers[0] or tiers[1]):
+        # Beside a plain `roll`, a `des_roll_deg` is not what was measured.
+        plain = [n for n, title in enumerate(self._table.titles) if title.words == ("roll",)]
+        angles = tiers[1] if not plain or any({*plain} & {*c} for c in tiers[1]) else []
+        if not (found := tiers[0] or angles):
             raise self._ask(tiers[2] + tiers[3])
         group = self._group_of(self._only(found))
         assert group
@@ -142,7 +145,7 @@ class Implied:
         choices = _CHOICES.get(len(columns), "such as xyzw, wxyz, rpy or rpy_deg")
         if order := _angle_order(self._components(columns)):
             choices = f"{order} for radians, {order}_deg for degrees"
-        elif self._group_of(columns):
+        elif self._components(columns):
             choices = "after listing the columns in the order x y z w, or roll pitch yaw"
         return f"-p {self._settings.prefix}input.format:=FORMAT ({choices})"
 
@@ -151,11 +154,10 @@ class Implied:
 
     def _components(self, columns: Sequence[int]) -> tuple[str, ...]:
         """Return what the titles call these columns, if together they are an orientation."""
-        group = self._group_of(columns)
-        if not group or group.quantity not in ("quaternion", "angles"):
-            return ()
-        names = {n: component for component, n in group.columns.items()}
-        return tuple(names[n] for n in columns)
+        for group in groups_in([self._table.titles[n] for n in columns]):
+            if group.quantity in ("quaternion", "angles") and len(group.columns) == len(columns):
+                return tuple(group.columns)
+        return ()
 
     def _format_of(self, columns: Sequence[int]) -> str:
         components, unit = self._components(columns), self._table.titles[columns[0]].unit

@@ -55,13 +55,15 @@ def clock_at(setting: str, table: Table) -> Clock | None:
             raise ValueError(rest)
         return [a + b for a, b in zip(whole, rest, strict=True)]
 
+    def dates(rows: Sequence[Row], n: int) -> list[int]:  # the day may have a column of its own
+        return [date_ns(" ".join(row[column] for column in columns)) for row in rows]
+
+    if _first_times(clock := Clock(columns, dates, names), table):
+        return clock
     if len(columns) == 2 and not unit:
         return Clock(columns, in_two_parts, names)
     if len(columns) > 1:
         raise QuatRosError("name one column, or two that hold seconds and nanoseconds")
-    dates = Clock(columns, lambda rows, n: [date_ns(row[columns[0]]) for row in rows], names)
-    if _first_times(dates, table):
-        return dates
     if (unit := unit or title.time_unit or title.unit) not in NANOSECONDS:
         raise QuatRosError(
             f"{names} holds no ISO date, so follow it with its unit, s, ms, us or ns: '{path} UNIT'"
@@ -75,7 +77,9 @@ def implied_stamp(table: Table, prefix: str) -> tuple[str, str]:
         return "columns[0] s", ""
     candidates = [n for n, title in enumerate(table.titles) if title.is_time][:8]
     for n in candidates:
-        split = n + 1 in candidates and re.search("n(ano)?secs?$", table.titles[n + 1].name)
+        split = n + 1 in candidates and (
+            "date" in table.titles[n].words or re.search("n(ano)?secs?$", table.titles[n + 1].name)
+        )
         for setting in [path_of([n, n + 1])] * bool(split) + [path_of([n])]:
             with suppress(QuatRosError):
                 if any(_first_times(clock_at(setting, table), table)):
