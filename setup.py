@@ -2,6 +2,8 @@ from glob import glob
 
 from setuptools import find_packages, setup
 
+BAG = ["lz4", "mcap", "rosbags>=0.11", "zstandard"]
+
 setup(
     name="quat_ros",
     version="0.1.0",
@@ -29,9 +31,9 @@ setup(
             "ros-std-srvs",
             "ros-visualization-msgs",
         ],
-        "bag": ["mcap", "rosbags>=0.11"],
-        "plot": ["mcap", "rosbags>=0.11", "matplotlib"],
-        "view": ["viser>=1.0"],
+        "bag": BAG,
+        "plot": [*BAG, "matplotlib"],
+        "view": ["viser>=1.1"],
         "ulog": ["pyulog"],
         "test": ["hypothesis", "pytest", "scipy"],
     },

@@ -6,7 +6,7 @@ import random
 
 import rclpy
 
-from benchmarks import library, live, recordings
+from benchmarks import identify, library, live, recordings
 from benchmarks.report import HEADER
 
 PARTS = {
@@ -19,6 +19,8 @@ PARTS = {
         library.arrays,
         library.single,
         recordings.bag,
+        recordings.text,
+        identify.identify,
     )
 }
 

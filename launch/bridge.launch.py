@@ -11,9 +11,9 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from quat_ros.pipeline.steps.optional.process import find_processors
-from quat_ros.settings.launch_arguments import sort_arguments
-from quat_ros.settings.overrides import values_for
-from quat_ros.settings.params_file import read_sections
+from quat_ros.settings.sources.launch_arguments import sort_arguments
+from quat_ros.settings.sources.overrides import values_for
+from quat_ros.settings.sources.params_file import read_sections
 from quat_ros.settings.table import TABLE
 
 ARGUMENTS = {

@@ -37,7 +37,7 @@ def serve(make_node: Callable[[], Any]) -> None:
             finally:
                 node.destroy_node()
     except BadArguments:
-        from quat_ros.settings.params_file import read_sections
+        from quat_ros.settings.sources.params_file import read_sections
 
         for flag, path in pairwise(sys.argv):
             if flag == "--params-file":

@@ -6,7 +6,12 @@ from collections.abc import Callable
 
 from quat_ros.core.errors import QuatRosError, printable
 
-_EXTRAS = {"rosbags": "bag", "mcap": "bag", "matplotlib": "plot", "pyulog": "ulog", "viser": "view"}
+_EXTRAS = {
+    **dict.fromkeys(("rosbags", "mcap", "lz4", "zstandard"), "bag"),
+    "matplotlib": "plot",
+    "pyulog": "ulog",
+    "viser": "view",
+}
 _ROS = ("rclpy", "rcl_interfaces", "diagnostic_msgs", "sensor_msgs", "std_srvs")
 
 

@@ -6,9 +6,9 @@ from math import inf
 from pathlib import Path
 
 from quat_ros.core.errors import QuatRosError, printable
-from quat_ros.settings.overrides import DEFAULT_NODE, nodes_in, values_for
-from quat_ros.settings.params_file import read_sections
 from quat_ros.settings.per_stream import SINGLE
+from quat_ros.settings.sources.overrides import DEFAULT_NODE, nodes_in, values_for
+from quat_ros.settings.sources.params_file import read_sections
 from quat_ros.settings.table import STREAMS
 
 

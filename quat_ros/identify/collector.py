@@ -32,6 +32,7 @@ class Collector:
         self.stream, self._seconds, self._keep, self._timed = stream, seconds, keep, timed
         self.count = 0  # of rows so far, the dropped ones included
         self.full, self.frame_id = False, ""
+        self.numbered = False  # whether each row's number must be its message's
         self.topic = stream.settings.input.topic  # a recording knows better; a text log has none
         self._cells, self._width, self._dropped, self._lock = array("d"), 0, 0, Lock()
         self._elapsed, self._last = 0.0, nan
@@ -95,7 +96,7 @@ class Collector:
         # A rejected sample keeps its row, since rows without times pair up by their number.
         health = self.stream.health
         gap = max(health.published + sum(health.rejected.values()) - self.count, 0)
-        gap = min(gap, self._keep or MAX_SAMPLES)
+        gap = min(gap, MAX_SAMPLES) if self.numbered else 0
         with self._lock:
             self._cells.extend((self._elapsed, *(nan,) * (self._width - 1)) * gap)
             self._cells.extend((self._elapsed, self._last, *values))

@@ -1,6 +1,6 @@
 """`Stream`: the way of one input's samples, through the steps in `steps/`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from quat_ros.core.errors import Rejected
@@ -68,6 +68,25 @@ class Stream:
             self.track.add(sample.time_ns, *self.composer.handed_on(result.sample))
             for follower in self.followers:
                 follower.waiting.release()
+
+    def accept_backlog(self, read: Reader, messages: Iterable[Any]) -> None:
+        """Take some messages, and only then emit their results.
+
+        A publish runs through so much code that it pushes the steps' out of the CPU's caches, so
+        samples in a row cost a fraction of what they do between publishes.
+        """
+        emit, held = self.emit, list[Result]()
+        self.emit = held.append
+        for message in messages:
+            self.accept(read, message)
+        self.emit = emit
+        for result in held:
+            try:
+                emit(result)
+            except Rejected as error:
+                if result.euler or self.settings.content is not Content.ORIENTATION:
+                    self.health.published -= 1
+                    self.health.reject(error)
 
     def accept_block(self, block: Sample, arrival_ns: Any) -> bool:
         """Take many samples the same way at once: one `Sample` whose numbers are arrays.

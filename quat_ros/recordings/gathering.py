@@ -37,6 +37,7 @@ def gather(
             replay = Replay(recording, values, whole=True)
             name, stream = next(iter(replay.streams.items()))
             collector = Collector(stream, as_sent, seconds, timed=replay.timed)
+            collector.numbered = True
             collector.topic = replay.inputs[name].name if name in replay.inputs else ""
             for fraction in replay.run():
                 progress(fraction)

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from quat_ros import QuatRosError
-from quat_ros.settings.overrides import values_for
-from quat_ros.settings.params_file import read_sections
+from quat_ros.settings.sources.overrides import values_for
+from quat_ros.settings.sources.params_file import read_sections
 
 
 def section(node, *lines):

@@ -2,7 +2,7 @@ import pytest
 
 from quat_ros import Pipeline, SettingError
 from quat_ros.pipeline.group import StreamGroup
-from quat_ros.settings.launch_arguments import sort_arguments
+from quat_ros.settings.sources.launch_arguments import sort_arguments
 from quat_ros.settings.table import MAX_STREAMS, TABLE
 from support.rig import Rig
 from support.rotations import assert_same, rpy

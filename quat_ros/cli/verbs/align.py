@@ -7,7 +7,7 @@ from quat_ros.cli.progress import progress
 from quat_ros.core.errors import SettingError
 from quat_ros.identify import align
 from quat_ros.identify.parameters import given_of
-from quat_ros.settings.overrides import DEFAULT_NODE, values_for
+from quat_ros.settings.sources.overrides import DEFAULT_NODE, values_for
 from quat_ros.settings.table import TABLE
 
 

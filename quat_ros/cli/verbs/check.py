@@ -12,9 +12,9 @@ from quat_ros.messages.schema.introspection import is_installed, load_type
 from quat_ros.messages.writing.objects import object_writer
 from quat_ros.messages.writing.outputs import Output, outputs_of, topic_of
 from quat_ros.pipeline.group import StreamGroup
-from quat_ros.settings import overrides
 from quat_ros.settings.description import describe
-from quat_ros.settings.params_file import read_sections
+from quat_ros.settings.sources import overrides
+from quat_ros.settings.sources.params_file import read_sections
 
 _TOPIC = re.compile(r"(~/|/)?[A-Za-z_{][\w{}]*(/[A-Za-z_{][\w{}]*)*", re.ASCII)
 

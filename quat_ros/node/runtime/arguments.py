@@ -15,8 +15,8 @@ from rclpy.parameter import Parameter
 
 from quat_ros.core.errors import QuatRosError
 from quat_ros.node.runtime.internals import overrides_of
-from quat_ros.settings.overrides import values_for
-from quat_ros.settings.params_file import read_sections
+from quat_ros.settings.sources.overrides import values_for
+from quat_ros.settings.sources.params_file import read_sections
 
 
 def given_to(node: Any, options: Mapping[str, Any]) -> tuple[dict[str, object], list[str]]:

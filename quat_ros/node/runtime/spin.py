@@ -19,7 +19,8 @@ from quat_ros.node.runtime.threads import calm_timer_thread
 from quat_ros.node.subscribing.raw_subscription import RawSubscription
 from quat_ros.node.subscribing.supervisor import TICK
 
-_TURN = range(32)  # messages from one subscription before the others get theirs
+_TURN = 32  # messages from one subscription before the others get theirs
+_PROBE = 8  # turns
 _QUIET_NS = 20_000_000  # after so long without a message, the flow counts as stopped
 
 
@@ -131,7 +132,7 @@ def _serve(
     handles = [link.subscription.handle for link in links]
     by_pointer = {handle.pointer: link for handle, link in zip(handles, links, strict=True)}
     ready: list[int] = []
-    next_tick = 0
+    next_tick = turns = 0
     while True:
         if now() >= next_tick:
             tick()
@@ -148,13 +149,16 @@ def _serve(
             wait_set.add_guard_condition(watcher.bell.handle)
             wait_set.wait(max(next_tick - now(), 0))
         ready = wait_set.get_ready_entities("subscription")
+        turns += 1
         for pointer in ready:
             link = by_pointer[pointer]
-            for _ in _TURN:
-                if not (taken := link.take()):
-                    break
-                data, link.info = taken
-                link.receive(data)
+            if not (taken := link.take()):
+                continue
+            data, link.info = taken
+            link.receive(data)
+            # Asking for a message that is not there is costly, so a backlog is only probed for.
+            if link.behind or not turns % _PROBE:
+                link.catch_up(_TURN - 1)
         if jobs:
             watcher.run_job()
             if subscriptions() != links:

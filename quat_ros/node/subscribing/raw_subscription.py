@@ -1,6 +1,7 @@
 """`RawSubscription`: one raw subscription, and the count of what never came through it."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 from quat_ros.node.runtime import internals
@@ -8,17 +9,33 @@ from quat_ros.node.runtime import internals
 
 class RawSubscription:
     def __init__(
-        self, node: Any, kind: Any, topic: str, qos: Any, receive: Callable[[bytes], None]
+        self,
+        node: Any,
+        kind: Any,
+        topic: str,
+        qos: Any,
+        receive: Callable[[bytes], None],
+        receive_many: Callable[[list[bytes]], object] | None = None,
     ) -> None:
         self._node, self.receive, self._depth = node, receive, qos.depth
+        self._receive_many = receive_many or (lambda backlog: list(map(receive, backlog)))
         self.subscription = node.create_subscription(
             kind, topic, receive, qos, raw=True, event_callbacks=internals.no_events()
         )
         self.take = internals.taker(self.subscription)
         self.info: dict[str, Any] | None = None  # of the last message, where the spinner sets it
+        self.behind = False  # whether `catch_up` last found anything
         self._events = internals.LostEvents(self.subscription)
         self._mark: tuple[object, int, int] | None = None
         self._gaps = 0
+
+    def catch_up(self, limit: int) -> None:
+        """Hand on the messages that are waiting."""
+        backlog = list(islice(iter(self.take, None), limit))
+        self.behind = bool(backlog)
+        if backlog:
+            self.info = backlog[-1][1]
+            self._receive_many([data for data, _ in backlog])
 
     def lost(self, received: int, sender: object) -> int:
         """Return the messages lost so far. `sender` identifies the publisher if there is only one.
@@ -37,9 +54,6 @@ class RawSubscription:
 
     def close(self, drain: bool = True) -> None:
         """Unsubscribe. With `drain`, first hand on what has arrived."""
-        for _ in range(self._depth * drain):
-            if not (taken := self.take()):
-                break
-            self.receive(taken[0])
+        self.catch_up(self._depth * drain)
         self._events.close()
         self._node.destroy_subscription(self.subscription)

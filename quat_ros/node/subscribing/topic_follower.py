@@ -21,6 +21,7 @@ from quat_ros.pipeline.stream import Stream
 
 _LISTED = 8
 SURVEY_PERIOD = 1.0  # seconds; a change in the number of publishers brings a survey forward
+_SURVEY_WHILE_FLOWING = 10.0  # a lone publisher that is heard has little to tell
 
 
 def decoder(name: str) -> Callable[[bytes], Any]:
@@ -55,16 +56,18 @@ class TopicFollower:
         self.supply, self.found_at = Supply(), 0.0  # when its first publisher was seen
         self.publishers = self.lost = self._lost_before = 0
         self._sender: object = None
-        self._counted, self._next_survey, self._warning = -1, 0.0, ""
+        self._counted, self._surveyed, self._heard, self._warning = -1, 0.0, 0, ""
         if settings.input.type:
             settings.blaming("input.type", load_type, settings.input.type)
             self._follow(settings.input.type, [])
 
     def poll(self, now: float) -> None:
         count = count_publishers(self._node, self.topic)
-        if count != self._counted or now >= self._next_survey:
+        heard, self._heard = self._heard, self._stream.health.received
+        period = _SURVEY_WHILE_FLOWING if self._heard > heard and count == 1 else SURVEY_PERIOD
+        if count != self._counted or now >= self._surveyed + period:
             self.found_at = self.found_at or (now if count else 0.0)
-            self._counted, self._next_survey = count, now + SURVEY_PERIOD
+            self._counted, self._surveyed = count, now
             try:
                 self.supply = self._survey()
             except QuatRosError as error:
@@ -122,7 +125,8 @@ class TopicFollower:
             self.link, self.plan, self._lost_before = None, None, self.lost
         if old is None or old.type != kind:
             binding = self._binder.bind(stream.name, load_type(kind)())
-            self._receive = partial(stream.accept, binding.of_bytes(decoder(kind), stream))
+            read = binding.of_bytes(decoder(kind), stream)
+            self._receivers = partial(stream.accept, read), partial(stream.accept_backlog, read)
             self._on_bind(stream, binding)
         qos = QoSProfile(
             depth=stream.settings.depth,
@@ -130,7 +134,9 @@ class TopicFollower:
             durability=DurabilityPolicy["TRANSIENT_LOCAL" if plan.latched else "VOLATILE"],
         )
         try:
-            self.link = RawSubscription(self._node, load_type(kind), self._name, qos, self._receive)
+            self.link = RawSubscription(
+                self._node, load_type(kind), self._name, qos, *self._receivers
+            )
         except (RclError, ImportError) as error:
             raise QuatRosError(f"cannot subscribe to {self.topic} as {kind}: {error}") from None
         self.plan = plan

@@ -102,6 +102,8 @@ class Implied:
             raise self._ask(tiers[2] + tiers[3])
         group = self._group_of(self._only(found))
         assert group
+        if self._format_of(in_file := self._only(found)):  # so the format named is the file's own
+            return in_file
         return [group.columns[c] for c in (ANGLES if group.quantity == "angles" else "xyzw")]
 
     def _fitting(self, form: Format) -> list[int]:

@@ -20,7 +20,7 @@ from quat_ros.recordings.bags.channel import Channel
 from quat_ros.recordings.bags.new_bag import NewBag, Sink
 from quat_ros.recordings.readers.bag import Bag
 from quat_ros.recordings.replay import Replay
-from quat_ros.settings.overrides import DEFAULT_NODE
+from quat_ros.settings.sources.overrides import DEFAULT_NODE
 
 
 @contextmanager

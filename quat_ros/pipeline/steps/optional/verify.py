@@ -85,8 +85,8 @@ class Verify:
                 state, cause = (
                     "mismatch",
                     (
-                        f"the orientation contradicts its gyro or gravity; input.format: {name} would"
-                        " cure that, but input.world or input.inverted may be the cause instead"
+                        f"it contradicts its gyro or gravity; input.format: {name} would"
+                        " cure that, but so might input.world or input.inverted"
                     ),
                 )
         health.figures["consistency"] = state

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
 from quat_ros.core.errors import QuatRosError, suggest
-from quat_ros.settings.params_file import read_value
+from quat_ros.settings.sources.params_file import read_value
 from quat_ros.settings.table import GROUPS, STREAMS, TABLE
 
 

@@ -3,7 +3,7 @@
 import re
 
 from quat_ros.core.errors import QuatRosError
-from quat_ros.settings.params_file import Section, read_value
+from quat_ros.settings.sources.params_file import Section, read_value
 from quat_ros.settings.table import TABLE
 
 DEFAULT_NODE = "/quat_bridge"

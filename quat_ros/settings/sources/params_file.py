@@ -180,6 +180,8 @@ def read_value(text: str) -> object:
         for event in filter(lambda e: isinstance(e, yaml.ScalarEvent), events):
             _appended(items, event, "the value")
     except (yaml.YAMLError, _Trap, UnicodeError) as error:
+        if re.fullmatch(r'([\s,]*"[^"]+"){2,}\s*', text):  # a text log's titles, each in quotes
+            return text
         reason = str(error).partition(": ")[2] if isinstance(error, _Trap) else "it is not YAML"
         raise QuatRosError(f"cannot read {text!r}: {reason}") from None
     return items or None

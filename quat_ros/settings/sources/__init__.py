@@ -1,0 +1,1 @@
+"""Where values come from: parameter files, `-p`, and launch arguments."""
