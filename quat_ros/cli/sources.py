@@ -71,8 +71,13 @@ def collect(sources: list[Source], seconds: float | None) -> list[Collector]:
                 collectors.append(gather(file, values, as_sent, seconds or inf, report))
         else:
             collectors.append(next(heard))
-        options.warn(collectors[-1].stream.health.notes)
+        notes = collectors[-1].stream.health.notes
+        options.warn(notes if as_sent else list(map(of_reference, notes)))
     return collectors
+
+
+def of_reference(text: object) -> str:
+    return f"the reference: {text}".replace("-p ", "-r ")
 
 
 def readable(values: dict[str, object], kind: str) -> dict[str, object]:

@@ -1,6 +1,5 @@
 """`Binder`: once a stream's message type is known, picks its adapter and builds its reader."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,15 +13,16 @@ from quat_ros.messages.devices.standard import ARRAYS, STANDARD, VECTORS
 from quat_ros.messages.reading.fields import FieldReader
 from quat_ros.messages.reading.orientation import QUATERNION_ORDER
 from quat_ros.messages.reading.stamps import stamp_getter
-from quat_ros.messages.schema.introspection import field_names, type_name
+from quat_ros.messages.schema.introspection import type_name
 from quat_ros.messages.schema.layouts import LAYOUTS, TRANSFORM, Layout
+from quat_ros.messages.writing.losses import warn_of_losses
 from quat_ros.pipeline.group import StreamGroup
 from quat_ros.pipeline.sample import Sample, validated
 from quat_ros.pipeline.stream import Reader, Stream
 from quat_ros.settings.conflicts import conflicts_with_presets
 from quat_ros.settings.per_stream import Content, StreamSettings
 from quat_ros.settings.plugins import Registry, describe
-from quat_ros.settings.table import MIRRORED, PRESETTABLE, TABLE
+from quat_ros.settings.table import PRESETTABLE, TABLE
 
 
 @dataclass(frozen=True)
@@ -126,8 +126,7 @@ class Binder:
             and given.scale == 1.0
             and not (given.stamp or given.magnetic_field or any(others))
         )
-        if settings.output.type == kind and settings.copies_input(kind in LAYOUTS):
-            _tell_of_other_fields(example, description, stream)
+        warn_of_losses(stream, example, description, read.has_position)
         return Binding(kind, preset, read, layout if plain else None)
 
     def lazy_reader(self, name: str) -> Reader:
@@ -173,21 +172,6 @@ def _standard(kind: str, s: StreamSettings) -> Preset:
     if vectors or not (kind in STANDARD or s.is_set("input.format")):
         return Preset() if field else VECTORS.get(kind, Preset())
     return STANDARD.get(kind, Preset())
-
-
-def _tell_of_other_fields(example: Any, preset: Preset, stream: Stream) -> None:
-    out = stream.settings.output
-    paths = [str(stream.settings.raw(f"output.{name}")) for name in MIRRORED]
-    paths += [*preset.parts.values(), *preset.variances.values(), *(preset.fallback or ())]
-    text = " ".join([*paths, "header layout"])
-    written = {word.split(".")[0].split("[")[0] for word in text.replace(",", " ").split()}
-    if re.search(r"\[-?\d+\]\.", out.field):  # one of an array's messages, and not the others
-        written.discard(out.field.split("[")[0])
-    spatial = [n for n in field_names(example) if not isinstance(getattr(example, n), (int, str))]
-    if kept := [name for name in spatial if name not in written]:
-        stream.health.note_once(
-            "kept", f"message keeps all else as it came, in the input's axes: {', '.join(kept)}"
-        )
 
 
 def _plugin_reader(name: str, adapter: Adapter, example: Any, settings: StreamSettings) -> Reader:

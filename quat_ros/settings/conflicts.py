@@ -67,6 +67,8 @@ def conflicts_with_presets(s: StreamSettings) -> Iterator[tuple[str, str]]:
     holds = f"this stream holds {s.content.value}"
     if s.output.topics != ("message",):
         yield "output.topics", f"{holds}, so it has only the output message"
+    if s.frames.lever_arm and s.input.velocity_frame == "world" and s.content is Content.VECTORS:
+        yield "frames.lever_arm", "a velocity in the world's axes needs an orientation for that"
     if s.chain:
         yield "processors", f"{holds}, and a processor needs one orientation"
     if s.link:

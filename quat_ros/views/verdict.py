@@ -46,10 +46,10 @@ def _table(verdict: Verdict) -> Iterator[str]:
         return
     keys = list(shown[0].figures)
     yield ""
-    yield (f"  {'reading':<26}" + "".join(f"{_COLUMNS[key][0]:<19}" for key in keys)).rstrip()
+    yield (f"  {'reading':<29}" + "".join(f"{_COLUMNS[key][0]:<19}" for key in keys)).rstrip()
     for row in shown:
         cells = "".join(f"{_COLUMNS[key][1].format(row.figures[key]):<19}" for key in keys)
-        yield f"  {row.name:<26}{cells}{'<- fits' * row.fits}".rstrip()
+        yield f"  {row.name:<29}{cells}{'<- fits' * row.fits}".rstrip()
     if hidden := len(verdict.candidates) - len(shown):
         yield f"  and {hidden} more"
 

@@ -40,11 +40,13 @@ def test_every_verb_has_help_with_no_ros_and_no_extras(verb):
         ("rclpy", "echo /imu", "source your ROS"),
         ("rclpy", "demo", "pip install '.[ros]'"),
         ("rosbags", "bag in out.csv", "pip install rosbags"),
+        ("viser", "view /imu", "pip install viser"),
         ("matplotlib,rosbags", "bag in out.png", "pip install"),
     ],
 )
-def test_a_missing_package_names_the_install_command(package, words, advice):
-    done = run(sys.executable, "-c", WITHOUT, package, *words.split())
+def test_a_missing_package_names_the_install_command(package, words, advice, tmp_path):
+    (tmp_path / "in").mkdir()
+    done = run(sys.executable, "-c", WITHOUT, package, *words.split(), cwd=tmp_path)
     assert done.returncode == 1 and advice in done.stderr and done.stderr.count("\n") == 1
 
 

@@ -6,7 +6,7 @@ from motions import apart, axes, converted, felt, frames, hand_held, rpy, vehicl
 from scipy.spatial.transform import Rotation
 
 from quat_ros.core.errors import QuatRosError
-from quat_ros.identify import Series, align
+from quat_ros.identify import Series, align, identify
 from support import data
 
 MOTION = hand_held()
@@ -155,3 +155,27 @@ def test_a_still_reference_settles_nothing():
 def test_rows_without_times_must_pair_up():
     with pytest.raises(QuatRosError, match="the source has 2000 and the reference 667"):
         align(tracker(times=None), REFERENCE)
+
+
+@pytest.mark.parametrize("order", [(1, 0, 2), (2, 0, 1), (0, 2, 1)])
+def test_angles_in_an_order_that_no_format_has_are_not_taken_for_another_convention(order):
+    motion = hand_held(reach=(35, 30, 120))
+    sent = motion.sent(numbers=motion.turns.as_euler("xyz", degrees=True)[:, order])
+    places = ", ".join(str(order.index(n) + 1) for n in range(3))
+    for verdict in (identify(sent), align(sent, motion.sent())):
+        assert not verdict.settled and "input.format" not in verdict.parameters
+        assert order[0] == 0 or f"in places {places}" in verdict.fact("reading").text
+
+
+def test_a_pose_matrix_brings_its_own_position():
+    motion, mirror = hand_held(), np.array([[0, -1, 0], [0, 0, 1], [1, 0, 0]])  # FLU to RUF
+    position = np.sin(np.outer(motion.times, [0.5, 0.7, 0.9]))
+    turned = mirror @ motion.turns.as_matrix() @ mirror.T
+    poses = np.concatenate([turned, 1000 * (position @ mirror.T)[..., None]], axis=2)
+    reference = Series(motion.turns.as_quat(), motion.times, position=position)
+    found = align(Series(poses, motion.times), reference).parameters
+    assert [found[f"input.{n}"] for n in ("format", "body", "length_unit")] == [
+        "transform",
+        "ruf",
+        "mm",
+    ]

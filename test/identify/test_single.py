@@ -6,7 +6,7 @@ from motions import apart, axes, converted, felt, hand_held, multicopter, rpy, v
 from scipy.spatial.transform import Rotation
 
 from quat_ros.core.errors import QuatRosError
-from quat_ros.core.simulation import simulate
+from quat_ros.demo.flight import simulate
 from quat_ros.identify import Series, identify
 from support import data
 

@@ -10,6 +10,7 @@ from pytest import approx
 
 from quat_ros import Pipeline, SettingError, convert
 from quat_ros.core.formats import FORMATS
+from quat_ros.messages.devices.adapter import Preset
 from quat_ros.messages.devices.presets import BUILT_IN
 from quat_ros.messages.schema.definitions import InstalledTypes, RecordedTypes
 from support.messages import imu, parts, ros_message, ros_type, stamp_of, typestore
@@ -163,6 +164,7 @@ def test_an_imu_is_written_in_other_units_and_keeps_its_markers():
         ({"type": "geometry_msgs/Vector3", "format": "wxyz"}, "holds 3 numbers, and wxyz takes 4"),
         ({"field": "orientation_covariance[7:11]", "format": "xyzw"}, "has only 9 elements"),
         ({"type": "std_msgs/Int16MultiArray", "format": "xyzw"}, "steps would be over 1°"),
+        ({"type": "std_msgs/Int32MultiArray", "preset": "ur", "scale": 0.001}, "too coarse"),
         ({"type": "no_such/Type"}, "not installed"),
         ({"field": "header.frame_id", "format": "yaw"}, "does not hold numbers"),
         ({"position": "orientation"}, "holds 4 numbers, and needs 3"),
@@ -214,6 +216,10 @@ def test_the_nearest_rotation_vector_grows_through_pi():
         (MAGNETIC, "magnetic_field", {"world": "fru", "body": "fru", **PLAIN}, (20, -10, 40)),
         ("geometry_msgs/Vector3Stamped", "vector", {"body": "frd", **PLAIN}, (20, -10, -40)),
         ("geometry_msgs/Twist", "linear", {**NED, "velocity_frame": "world"}, (10, 20, -40)),
+        ("geometry_msgs/Vector3Stamped", "vector",
+         {"format": "axial_vector", "angular_velocity_unit": "deg/s"}, np.radians((20, 10, 40))),
+        ("geometry_msgs/Vector3Stamped", "vector", {**PLAIN, "acceleration_inverted": True},
+         (-20, -10, -40)),
         ("geometry_msgs/Twist", "angular", NED, (20, -10, -40)),
         ("geometry_msgs/Wrench", "force", {**NED, "field": "force", **PLAIN}, (20, -10, -40)),
     ],
@@ -261,3 +267,81 @@ def test_one_bad_pose_rejects_its_array_and_is_named(make):
 def test_ros_and_rosbags_describe_a_type_alike(kind):
     ros_type(kind)
     assert InstalledTypes().fields(kind) == RecordedTypes(typestore()).fields(kind)
+
+
+def test_a_nested_poses_position_is_written_with_its_orientation():
+    grid = ros_message(
+        "nav_msgs/OccupancyGrid", info__origin__position=P, info__origin__orientation=Q
+    )
+    out = written(grid, {"input": {"field": "info.origin.orientation", **NED}}).info.origin
+    assert_same(parts(out.orientation), rpy(10, -20, 60))
+    assert parts(out.position) == approx((2, 1, -3))
+
+
+def test_an_arms_array_is_rewritten_with_its_position():
+    message = ros_message(ARRAY, data=[1e3, 2e3, 3e3, 30, 20, 10])
+    out = written(message, {"input.preset": "kuka", "frames.offset": "yaw_deg 90"})
+    assert list(out.data) == approx([-2e3, 1e3, 3e3, 120, 20, 10])
+
+
+@pytest.mark.parametrize(
+    ("kind", "inputs", "kept"),
+    [
+        ("geometry_msgs/WrenchStamped", {"field": "wrench.force", **PLAIN}, "wrench.torque"),
+        ("geometry_msgs/PoseArray", {"field": "poses[0].orientation"}, "poses"),
+    ],
+)
+def test_a_nested_field_that_is_not_converted_is_named(kind, inputs, kept):
+    pipeline = Pipeline({"input": inputs, "output.topics": ["message"]})
+    pipeline.process(ros_message(kind))
+    assert pipeline.warnings()[0].endswith(f"axes: {kept}")
+
+
+@pytest.mark.parametrize(
+    ("kind", "output", "text"),
+    [
+        ("nav_msgs/Path", {"type": ARRAY, "format": "xyzw"}, "needs"),
+        ("nav_msgs/Path", {"type": "geometry_msgs/Pose"}, "no place for an array"),
+        ("geometry_msgs/Pose", {"type": ARRAY, "field": "data[*]"}, "cannot have"),
+        ("geometry_msgs/Twist", {"type": "geometry_msgs/Vector3"}, "no place for each other"),
+        (MAGNETIC, {"type": "geometry_msgs/Twist"}, "no place for each other"),
+    ],
+)
+def test_a_type_for_another_kind_of_content_is_refused(kind, output, text):
+    with pytest.raises(SettingError, match=text):
+        written(ros_message(kind), **output)
+
+
+def test_a_plugin_that_claims_a_standard_type_does_not_decide_how_it_is_written(monkeypatch):
+    mine = Preset(
+        types=("sensor_msgs/msg/Imu",), settings={"input.world": "ned", "input.body": "frd"}
+    )
+    monkeypatch.setitem(BUILT_IN, "mine", mine)
+    assert_same(parts(written(imu(Q)).orientation), rpy(10, -20, 60))
+
+
+def test_bare_angles_are_written_as_they_were_read():
+    message = ros_message("geometry_msgs/Vector3", x=10, y=20, z=30)
+    assert parts(written(message, {"input": {"format": "rpy_deg", **NED}})) == approx((10, -20, 60))
+
+
+def test_a_position_with_no_place_is_left_out_with_a_warning():
+    pipeline = Pipeline({"output": {"type": ARRAY, "format": "rpy"}})
+    pipeline.process(odometry())
+    assert "leaves the position out" in pipeline.warnings()[0]
+
+
+def test_a_lever_arm_makes_no_unknown_position_certain_and_needs_an_attitude_in_the_world():
+    given = {"input.orientation_stddev_deg": 2, "frames.lever_arm": "1 0 0"}
+    assert np.isnan(written(odometry(), given, type=PX4).position_variance).all()
+    with pytest.raises(SettingError, match="needs an orientation"):
+        written(ros_message("geometry_msgs/Twist"), {**given, "input.velocity_frame": "world"})
+
+
+def test_a_rewritten_message_keeps_the_form_of_its_times_and_heading():
+    px4 = ros_message(PX4, q=(1, 0, 0, 0), pose_frame=1, timestamp=10, timestamp_sample=9)
+    assert written(px4).timestamp_sample == 9
+    ins = ros_message("novatel_oem7_msgs/INSPVA", azimuth=196, status__status=3)
+    assert written(ins, {"frames.offset": "yaw_deg 10"}).azimuth == approx(186)
+    path = ros_message("nav_msgs/Path", poses=[ros_message("geometry_msgs/PoseStamped", stamp=5)])
+    assert stamp_of(written(path, {"input.time_offset": 1}).poses[0]) == 10**9 + 5

@@ -62,7 +62,7 @@ def test_the_fast_and_the_plain_route_publish_the_same_on_every_output(ros):
     settings = {
         **NED, "streams": ["fast", "plain"], "plain.fast_path": False, "frames.mount": "rpy 1 2 3",
         "output.topics": [name for name in OUTPUT_NAMES if name != "tf"], "output.frame_id": "é",
-        "output.joint_axis": "z",
+        "output.joint_axis": "z", "output.joint_name": "hinge",
     }  # fmt: skip
     outputs = outputs_of(StreamGroup(settings)["fast"].settings, "sensor_msgs/msg/Imu")
     fast, plain = (

@@ -243,3 +243,12 @@ def test_the_node_notices_an_ned_sensor_that_is_read_as_enu(ros):
             sensor.publish(imu(q, 1 + n / 100, angular_velocity=gyro, linear_acceleration=accel))
 
     ros.bridge().status("identify /imu", level=WARN, consistency="mismatch", meanwhile=send)
+
+
+def test_the_count_of_lost_messages_outlives_its_event(ros):
+    from quat_ros.node.runtime.internals import LostEvents
+
+    events = LostEvents(ros.node.create_subscription(type(imu((0, 0, 0, 1))), "/imu", id, 1))
+    assert events.total() == 0
+    events.close()  # from now on, taking the event raises
+    assert events.total() == 0

@@ -2,6 +2,7 @@
 
 import socket
 import time
+from io import BytesIO
 
 import numpy as np
 import pytest
@@ -19,15 +20,14 @@ needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the
 MARKUP = '<img src="http://127.0.0.1:1/x">é'
 
 
-def nose(page):
-    """Return where the yellow nose is in the picture, from 0 to 1 rightwards and downwards."""
-    from io import BytesIO
-
+def nose_over_fin(page):
+    """Return how far the yellow nose is above the black fin, as a share of the picture's height."""
     from matplotlib.image import imread
 
     r, g, b = imread(BytesIO(page.locator("canvas").first.screenshot()))[..., :3].transpose(2, 0, 1)
-    rows, columns = np.nonzero((r > 0.6) & (g > 0.8 * r) & (b < 0.6 * g))
-    return (columns.mean() / r.shape[1], rows.mean() / r.shape[0]) if len(rows) > 30 else (0.5, 0.5)
+    nose = np.nonzero((r > 0.35) & (g > 0.6 * r) & (b < 0.5 * g))[0]
+    fin = np.nonzero((r < 0.06) & (g < 0.06) & (b < 0.1))[0]
+    return (np.median(fin) - np.median(nose)) / len(r) if min(len(nose), len(fin)) > 30 else 0.0
 
 
 def eventually(condition):
@@ -47,15 +47,15 @@ def test_the_controls_change_what_is_shown_and_nothing_leaves_the_machine(tmp_pa
     ):
         shows(page, "pitch", "50.0°")
         shows(page, "frame", MARKUP)
-        eventually(lambda: nose(page)[1] > 0.53)  # in FLU, positive pitch is nose down
-        page.locator("input[type=text]").first.fill("0.5")  # the slider's own box
+        eventually(lambda: nose_over_fin(page) < -0.08)  # in FLU, positive pitch is nose down
+        page.locator("input[type=text]").first.fill("0.55")  # the slider's own box
         eventually(lambda: not control(page, "play").is_checked())
         choose(page, "world", "ned")
         shows(page, "status", "set input.body to frd")
         choose(page, "body", "frd")
         for name, text in (("pitch", "-50.0°"), ("yaw", "60.0°"), ("x axis", "50° up")):
             shows(page, name, text)
-        eventually(lambda: nose(page)[1] < 0.44)
+        eventually(lambda: nose_over_fin(page) > 0.08)
         control(page, "mount").fill("rpy_deg 10 0")
         shows(page, "status", "takes 3 numbers")
         control(page, "mount").fill("rpy_deg 10 0 0")

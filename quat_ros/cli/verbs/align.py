@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
         try:
             (reference,) = sources.collect([known], args.seconds)
         except SettingError as error:
-            raise SettingError(f"the reference: {error}".replace("-p ", "-r ")) from None
+            raise SettingError(sources.of_reference(error)) from None
         (source,) = sources.collect([sources.Source(file, given)], args.seconds)
     else:
         source, reference = sources.collect([sources.Source(file, given), known], args.seconds)

@@ -55,6 +55,7 @@ class Preset(Adapter):
     constants: Mapping[str, float] = field(default_factory=dict)  # by path
     more_stamps: tuple[str, ...] = ()
     nan_for_unknown: bool = False
+    compass: bool = False  # the yaw runs from 0° to 360°
 
     def with_field(self, by_hand: bool) -> "Preset":
         """A preset for no type in particular cannot know the parts around another field."""

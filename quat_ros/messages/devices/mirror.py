@@ -15,6 +15,7 @@ _AS_READ = (
     "field", "format", "scale", "stamp", "position", "angular_velocity", "linear_acceleration",
     "magnetic_field",
 )  # fmt: skip
+_UNITS = ("length_unit", "angular_velocity_unit", "acceleration_unit")  # only a preset's
 
 
 def output_values(
@@ -32,12 +33,14 @@ def output_values(
             kind = own[0]
     writes = "message" in s.output.topics if s.is_set("output.topics") else bool(values)
     kind = (kind or input_type) if writes else ""
-    if not preset and kind:
+    if not preset and kind and kind not in LAYOUTS:  # a standard type is written as ROS defines it
         preset = _picked(s, kind, input_preset if kind == input_type else None, adapters)
     adapter = Preset() if preset in ("", "none") else adapters.get(preset)
     if kind:
         values["output.type"] = kind
-        values |= _from_type(s, kind, kind == input_type, input_preset, adapters)
+        values |= _from_type(
+            s, kind, input_type, adapters.get(input_preset) if input_preset else Preset()
+        )
     values |= _twins(adapter.settings, (*MIRRORED, "world", "body"))
     if preset not in ("", "none"):
         values["output.preset"] = preset
@@ -70,21 +73,26 @@ def _picked(s: StreamSettings, kind: str, read_by: str | None, adapters: Registr
     return sure[0] if sure else ""
 
 
-def _from_type(
-    s: StreamSettings, kind: str, same: bool, input_preset: str, adapters: Registry[Adapter]
-) -> dict[str, object]:
-    content = s.content
+def _from_type(s: StreamSettings, kind: str, input_type: str, reader: Adapter) -> dict[str, object]:
+    content, same = s.content, kind == input_type
     kinds = {Content.ORIENTATION: STANDARD, Content.POSES: STANDARD | ARRAYS}.get(content, VECTORS)
     values = _twins(kinds.get(kind, Preset()).settings, MIRRORED)
+    is_twist = "Twist" in input_type and not s.is_set("input.field")
+    if content is Content.VECTORS and input_type and not same and is_twist != ("Twist" in kind):
+        raise s.error("output.type", "a twist and a single vector have no place for each other")
     if (layout := LAYOUTS.get(kind)) and content is not Content.ORIENTATION:
         if not same:
             raise s.error("output.type", f"it has no place for {content.value}")
     elif layout:
         return values | ({WRITES_POSE: True} if layout.child else {})
-    elif kind in kinds and (kind in ARRAYS or kind in VECTORS) and not s.is_set("input.field"):
+    elif content is not Content.ORIENTATION and kind in kinds and not s.is_set("input.field"):
         return values
-    if same and not (input_preset and has_code(adapters.get(input_preset))):
+    if same and not has_code(reader):
         values |= {f"output.{name}": s.raw(f"input.{name}") for name in _AS_READ}
+        values |= _twins(reader.settings, _UNITS)
+        if isinstance(reader, Preset) and not _types(reader) and not s.input.position:
+            parts = reader.with_field(s.is_set("input.field")).parts
+            values["output.position"] = parts.get("position", "")
         if s.is_set("output.format") or s.is_set("output.field"):
             del values["output.scale"]
         if s.input.stamp.lower() == "arrival":

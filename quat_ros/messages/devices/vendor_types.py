@@ -92,6 +92,7 @@ def _novatel(kind: str, status: str) -> Preset:
         types=(f"novatel_oem7_msgs/msg/{kind}",),
         settings={**_ned("roll pitch azimuth", "rpy_deg"), FRAME_IS_FLU: "imu_link"},
         source=f"novatel/novatel_oem7_driver 8586d57, {kind}.msg and ins_handler.cpp",
+        compass=True,
         required=(Check(status, lambda v: v in (2, 3, 6, 7), "the INS is not aligned"),),
         advised=(Check(status, lambda v: v != 2, "the INS reports a high variance"),),
     )
@@ -175,6 +176,7 @@ VENDORS: dict[str, Adapter] = {
         types=("ublox_msgs/msg/NavATT",),
         settings=_ned("roll pitch heading", "rpy_deg", scale=1e-5),
         source="KumarRobotics/ublox 577ef65, ublox_msgs/msg/NavATT.msg",
+        compass=True,
         sigmas=("acc_roll acc_pitch acc_heading", radians(1e-5)),
         required=tuple(
             Check(f"acc_{angle}", bool, f"the {angle} is unavailable")

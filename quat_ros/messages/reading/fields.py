@@ -16,7 +16,7 @@ from quat_ros.messages.reading.orientation import Decoder
 from quat_ros.messages.reading.stamps import has_header, stamp_getter
 from quat_ros.messages.schema.introspection import field_names, type_name
 from quat_ros.messages.schema.layouts import IMU, LAYOUTS
-from quat_ros.messages.schema.paths import find, numbers_at
+from quat_ros.messages.schema.paths import POSITIONS, find, numbers_at
 from quat_ros.messages.writing.outputs import TF_TYPE
 from quat_ros.pipeline.sample import SIZES, WITNESSES, Sample
 from quat_ros.settings.per_stream import Content, StreamSettings
@@ -42,7 +42,7 @@ class FieldReader:
         # Devices leave a part out with a flag or a NaN. Standard types pass as they are.
         self._is_standard = kind in LAYOUTS or settings.content is not Content.ORIENTATION
         self._sources: list[tuple[Failure, Callable[[Any], Reals], Callable[..., None]]] = []
-        self._names_world = False
+        self.has_position = False
         paths = {name: path for name, path in preset.parts.items() if name != "orientation"}
         if given.field:
             self._add_sources(paths)
@@ -54,7 +54,7 @@ class FieldReader:
             "magnetic_field": given.magnetic_field,
         }  # fmt: skip
         paths |= {name: path for name, path in named.items() if path}
-        self._names_world |= "position" in paths
+        self.has_position |= "position" in paths
         self._stamp = settings.blaming("input.stamp", stamp_getter, given.stamp, example)
         self._has_header = has_header(example)
         self._has_child = "child_frame_id" in field_names(example)
@@ -76,7 +76,7 @@ class FieldReader:
         sample = Sample(None, self._stamp(message), warning=self._advised(message))
         if self._has_header:
             sample.frame_id = message.header.frame_id
-        if self._names_world:
+        if self.has_position:
             sample.child_frame_id = message.child_frame_id if self._has_child else ""
         if self._reset_counter:
             sample.reset_counter = int(self._reset_counter(message)[0])
@@ -108,10 +108,10 @@ class FieldReader:
             path, name = self._preset.fallback
             other = Decoder(FORMATS[name], 1.0)
             self._sources.append((self._gate(path), self._get(path), other.fill))
-        self._names_world = form.pose is not None
+        self.has_position = form.pose is not None
         if numbers.is_quaternion and (owner := field.rpartition(".")[0]):
             pose = find(owner.replace("[*]", "[0]"), example).example
-            for name in ("position", "translation"):
+            for name in POSITIONS:
                 if field_names(getattr(pose, name, None)) == ["x", "y", "z"]:
                     paths["position"] = f"{owner}.{name}"
 

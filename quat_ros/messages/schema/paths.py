@@ -19,6 +19,7 @@ STEP = re.compile(
     r"([A-Za-z]\w*)(?:\[(?:(?P<index>-?\d{1,9})|(?P<start>\d{0,9}):(?P<stop>\d{0,9})|(?P<all>\*))\])?",
     re.ASCII,
 )
+POSITIONS = ("position", "translation")  # the names that a pose gives it, beside its quaternion
 COMPONENTS = (["x", "y", "z"], ["x", "y", "z", "w"])
 
 

@@ -4,17 +4,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from math import nan, radians
 from typing import Any
 
 from quat_ros.core.algebra import IDENTITY, conjugate, stretch
 from quat_ros.core.backend import Reals, backend_for
-from quat_ros.core.errors import QuatRosError, Rejected, RotationError
-from quat_ros.core.formats import FORMATS, Format
+from quat_ros.core.errors import QuatRosError, Rejected, RotationError, SettingError
+from quat_ros.core.formats import AXIAL_VECTOR, FORMATS, Format
 from quat_ros.messages.devices.adapter import Preset
-from quat_ros.messages.reading.stamps import NANOSECONDS
+from quat_ros.messages.reading.stamps import NANOSECONDS, nanoseconds
 from quat_ros.messages.schema.definitions import Types
 from quat_ros.messages.schema.introspection import type_name
+from quat_ros.messages.schema.paths import POSITIONS
 from quat_ros.messages.writing.parts import part_of, standard_part
 from quat_ros.messages.writing.setters import Slot, slot_at
 from quat_ros.pipeline.covariance import corner, turned
@@ -46,13 +48,19 @@ class FieldWriter:
                 f" {', '.join(self._fields)}",
             )
         self._add_parts()
-        for stamp in filter(None, (self._out.stamp, *preset.more_stamps)):
-            settings.blaming("output.stamp", self._add_stamp, *stamp.replace(",", " ").split()[:2])
+        if self._out.stamp:
+            settings.blaming(
+                "output.stamp", self._add_stamp, *self._out.stamp.replace(",", " ").split()[:2]
+            )
         if preset.reset_counter:
             self._add("preset", preset.reset_counter, 1, lambda s: (s.reset_counter % 256,))
         for path, value in (*preset.constants.items(), *self._out.constants):
-            with_value: Any = lambda s, value=value: (value,)  # noqa: E731
-            self._add("constants", path, 1, with_value)
+            self._add("constants", path, 1, partial(_constant, value))
+        own = len(self._fills)
+        for stamp in preset.more_stamps:
+            settings.blaming("output.preset", self._add_stamp, *stamp.split())
+        # A copy keeps its other stamps, unless time is shifted.
+        self._fills_of_copy = self._fills if settings.input.time_offset else self._fills[:own]
 
     def __call__(self, result: Result) -> Any:
         sample, source = self._in_units(result.sample), result.sample._message
@@ -62,11 +70,13 @@ class FieldWriter:
             chosen = (result._chosen or {}).get("message")
             for slot, form, scale in self._rotations:
                 numbers = chosen if chosen and form is self._out.format else self._encode(form, q)
+                if self._preset.compass and form.name == "rpy_deg":
+                    numbers = (*numbers[:2], numbers[2] % 360.0)
                 if form.pose:
                     position = sample.position or (0.0 * numbers[0],) * 3
                     numbers = form.pose.placed(numbers, position, slot.size or form.size)
                 slot.put(message, [number / scale for number in numbers])
-        for fill in self._fills:
+        for fill in self._fills_of_copy if same else self._fills:
             fill(message, sample)
         self._label(message, sample)
         return message
@@ -80,10 +90,11 @@ class FieldWriter:
     def _add_field(self) -> None:
         settings, out = self._settings, self._out
         if settings.content is Content.VECTORS:
-            return self._add(
+            self._add(
                 "field", out.field, 3, lambda s: stretch(standard_part(s, "vector"), 1 / out.scale)
             )
-        slot = settings.blaming("output.field", slot_at, out.field, self._kind, self._types)
+            return
+        slot = self._slot("field", out.field, each_pose=True)
         form = out.format or (FORMATS["xyzw"] if slot.is_quaternion else None)
         if form is None or form.name not in FORMATS:
             reason = f"{out.field} needs the format of a rotation, such as wxyz or rpy_deg"
@@ -96,6 +107,13 @@ class FieldWriter:
             reason = f"{out.field} is {slot.base}, whose steps would be over 1°; make it smaller"
             raise settings.error("output.scale", reason)
         self._rotations.append((slot, form, out.scale))
+        owner = out.field.rpartition(".")[0]
+        if slot.is_quaternion and owner and not (out.position or "position" in self._preset.parts):
+            for name in POSITIONS:
+                with suppress(SettingError):
+                    self._add(
+                        "field", f"{owner}.{name}", 3, partial(standard_part, name="position")
+                    )
         if self._preset.fallback:  # the device's other way to say the same, if this type has it
             with suppress(QuatRosError):
                 path, name = self._preset.fallback
@@ -114,10 +132,16 @@ class FieldWriter:
                     return part_of(s, name) or (nan,) * SIZES[name]
                 return standard_part(s, name)
 
-            if name != "orientation":
-                self._add(name if named.get(name) else "preset", path, SIZES[name], value)
+            if name == "orientation":
+                continue
+            slot = self._add(name if named.get(name) else "preset", path, SIZES[name], value)
+            if slot.is_integer and (name != "position" or out.length_unit == "m"):
+                reason = f"{path} is {slot.base}, too coarse for the {name.replace('_', ' ')}"
+                raise self._settings.error(
+                    "output.length_unit" if name == "position" else "output.type", reason
+                )
         for name, path in preset.variances.items():
-            self._add("preset", path, 3, lambda s, name=name: self._variances(s, name))  # type: ignore[misc]
+            self._add("preset", path, 3, partial(self._variances, name=name))
 
     def _variances(self, s: Sample, name: str) -> Reals:
         """Turn the whole matrix first, and then take its diagonal. Unknown is NaN."""
@@ -142,15 +166,25 @@ class FieldWriter:
         else:
             raise QuatRosError(f"follow the field with its unit, s, ms, us or ns: '{path} us'")
 
-    def _add(self, blamed: str, path: str, size: int, numbers: Callable[[Sample], Reals]) -> None:
-        settings, name = self._settings, f"output.{blamed}"
-        slot = settings.blaming(name, slot_at, path, self._kind, self._types)
+    def _add(self, blamed: str, path: str, size: int, numbers: Callable[[Sample], Reals]) -> Slot:
+        slot = self._slot(blamed, path, each_pose=blamed in ("field", "position"))
         if slot.size not in (size, None):
-            raise settings.error(name, f"{path} holds {slot.size} numbers, and needs {size}")
+            reason = f"{path} holds {slot.size} numbers, and needs {size}"
+            raise self._settings.error(f"output.{blamed}", reason)
         self._fills.append(lambda message, sample: slot.put(message, numbers(sample)))
+        return slot
+
+    def _slot(self, blamed: str, path: str, each_pose: bool) -> Slot:
+        settings, name = self._settings, f"output.{blamed}"
+        if ("[*]" in path) != (each_pose and settings.content is Content.POSES):
+            need = "cannot have" if "[*]" in path else "needs"
+            raise settings.error(
+                name, f"the input holds {settings.content.value}, so it {need} [*]"
+            )
+        return settings.blaming(name, slot_at, path, self._kind, self._types)
 
     def _in_units(self, s: Sample) -> Sample:
-        out = self._out
+        out, axial = self._out, self._settings.input.format is AXIAL_VECTOR
         length, rate, force = (
             (IDENTITY, 1.0 / UNITS[unit])
             for unit in (out.length_unit, out.angular_velocity_unit, out.acceleration_unit)
@@ -161,6 +195,7 @@ class FieldWriter:
             linear_velocity=s.linear_velocity and stretch(s.linear_velocity, length[1]),
             angular_velocity=s.angular_velocity and stretch(s.angular_velocity, rate[1]),
             linear_acceleration=s.linear_acceleration and stretch(s.linear_acceleration, force[1]),
+            vector=s.vector and stretch(s.vector, rate[1] if axial else length[1] * force[1]),
             pose_covariance=turned(s.pose_covariance, length, (IDENTITY, 1.0)),
             twist_covariance=turned(s.twist_covariance, length, rate),
             angular_velocity_covariance=turned(s.angular_velocity_covariance, rate),
@@ -172,7 +207,8 @@ class FieldWriter:
             message.child_frame_id = s.child_frame_id or ""
         if self._fields.get("header", ("",))[0] != "std_msgs/msg/Header":
             return
-        before, header = message.header.frame_id, self._types.blank("std_msgs/msg/Header")
+        before, header = message.header.frame_id, copy(message.header)
+        header.stamp = copy(header.stamp)
         header.stamp.sec, header.stamp.nanosec = _seconds_and_nanoseconds(s)
         header.frame_id = s.frame_id
         if self._kind == "sensor_msgs/msg/Imu":
@@ -180,9 +216,20 @@ class FieldWriter:
         message.header = header
         array, star, _ = self._out.field.partition("[*]")
         for pose in getattr(message, array, ()) if star else ():  # each is already a copy
-            if hasattr(pose, "header") and pose.header.frame_id == before:
-                pose.header = copy(pose.header if before else header)
-                pose.header.frame_id = s.frame_id
+            if hasattr(pose, "header"):
+                pose.header = self._pose_header(pose.header, before, header)
+
+    def _pose_header(self, own: Any, frame_before: str, outer: Any) -> Any:
+        own, stamp_ns = copy(own), nanoseconds(own.stamp)
+        own.frame_id = outer.frame_id if own.frame_id == frame_before else own.frame_id
+        if stamp_ns and (offset_ns := round(self._settings.input.time_offset * 1e9)):
+            own.stamp = copy(own.stamp)
+            own.stamp.sec, own.stamp.nanosec = divmod(stamp_ns + offset_ns, 10**9)
+        return own if stamp_ns or frame_before else outer
+
+
+def _constant(value: float, sample: Sample) -> Reals:
+    return (value,)
 
 
 def _seconds_and_nanoseconds(s: Sample) -> Reals:

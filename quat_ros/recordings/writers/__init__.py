@@ -22,7 +22,7 @@ def writer_for(target: Path, storage: str, replace: bool) -> Writing:
             raise QuatRosError(f"--replace writes a bag, and not a {suffix}")
         return _writing(ORIENTATIONS_ONLY[suffix])
     bags = (".mcap", ".db3", ".bag") if replace else (".mcap", ".db3")
-    if suffix[1:].isalpha() and len(suffix) <= 5 and suffix not in bags:
+    if suffix[1:].isalpha() and (len(suffix) <= 5 or suffix == ".kitti") and suffix not in bags:
         known = ", ".join([*ORIENTATIONS_ONLY, *bags])
         raise QuatRosError(f"cannot write {suffix}; use {known} or a folder's name")
     return partial(_writing("repaired_bag" if replace else "bag"), storage=storage)

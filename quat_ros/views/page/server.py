@@ -45,7 +45,8 @@ class _Player:
             self._slider.value = min(round(self._now, 1), round(self._end, 2))
         return max(int(np.searchsorted(self._times, self._now + 1e-6)), 1)
 
-    def _seek(self, event: Any) -> None:
+    async def _seek(self, event: Any) -> None:
+        """viser runs a coroutine at once. On a thread, playing could move the slider first."""
         if event.client:
             self._play.value, self._now = False, float(event.target.value)
 

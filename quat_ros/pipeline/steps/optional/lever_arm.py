@@ -6,7 +6,7 @@ import numpy as np
 
 from quat_ros.core.algebra import add, conjugate, cross, rotate, stretch
 from quat_ros.core.backend import Reals
-from quat_ros.pipeline.covariance import is_known, mapped
+from quat_ros.pipeline.covariance import corner, is_known, mapped
 from quat_ros.pipeline.health.record import Health
 from quat_ros.pipeline.sample import Sample
 from quat_ros.pipeline.steps.compose import Composer, Placement
@@ -58,7 +58,7 @@ class LeverArm:
 
 def _coupled(c: Reals | None, r: Reals) -> Reals | None:
     """An angular error e moves the origin by r × e."""
-    if not is_known(c):
+    if not is_known(corner(c, 0)):  # the angles' share alone would pass for the whole
         return c
     (x, y, z), jacobian = r, np.eye(6)
     jacobian[:3, 3:] = ((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0))

@@ -28,7 +28,9 @@ class Parts:
         self._rate = UNITS[given.angular_velocity_unit]
         self._force = mirror * UNITS[given.acceleration_unit] * (-1) ** given.acceleration_inverted
         self._field = mirror if given.format is VECTOR else 1.0
-        self._plain = 1.0 if given.format is AXIAL_VECTOR else mirror
+        self._plain = (
+            self._rate if given.format is AXIAL_VECTOR else mirror * self._force * self._length
+        )
 
     def apply(self, s: Sample, place: Placement) -> None:
         q, left, body = s.orientation, place.left, conjugate(place.right)

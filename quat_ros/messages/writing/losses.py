@@ -1,0 +1,54 @@
+"""Warnings of what `message` leaves unconverted, or leaves out."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from quat_ros.messages.devices.adapter import Preset
+from quat_ros.messages.devices.mirror import description
+from quat_ros.messages.devices.presets import BUILT_IN
+from quat_ros.messages.schema.introspection import field_names, type_name
+from quat_ros.messages.schema.layouts import LAYOUTS
+from quat_ros.messages.schema.paths import COMPONENTS, POSITIONS
+from quat_ros.pipeline.stream import Stream
+from quat_ros.settings.table import MIRRORED
+
+
+def warn_of_losses(stream: Stream, example: Any, read_by: Preset, has_position: bool) -> None:
+    s, kind, note = stream.settings, type_name(example), stream.health.note_once
+    out = s.output
+    if out.type == kind and s.copies_input(kind in LAYOUTS):
+        written = [str(s.raw(f"output.{name}")) for name in MIRRORED]
+        if kept := ", ".join(_kept(example, written, read_by)):
+            note("kept", f"message keeps all else as it came, in the input's axes: {kept}")
+    in_a_pose = out.field.endswith((".orientation", ".rotation")) or (
+        out.format and out.format.pose
+    )
+    placed = out.position or in_a_pose or "position" in description(s, BUILT_IN).parts
+    if has_position and out.type and out.type not in LAYOUTS and not placed:
+        note(
+            "dropped",
+            f"message leaves the position out; {s.prefix}output.position gives it a place",
+        )
+
+
+def _kept(example: Any, paths: Iterable[str], preset: Preset) -> list[str]:
+    """Whole numbers and text are taken to have no axes, and an array of numbers to be known."""
+    own = [*preset.parts.values(), *preset.variances.values(), *(preset.fallback or ())]
+    words = " ".join([*paths, *own, "header layout"]).replace(",", " ").split()
+    words += [f"{word.rpartition('.')[0]}.{name}" for word in words for name in POSITIONS]
+    # A path into one of an array's messages leaves the others as they are.
+    written = [f"{word.split('[')[0]}." for word in words if "]." not in word.replace("[*].", "")]
+    return [
+        leaf
+        for leaf in _leaves(example)
+        if not any(f"{leaf}.".startswith(path) or path.startswith(f"{leaf}.") for path in written)
+    ]
+
+
+def _leaves(message: Any, prefix: str = "") -> Iterator[str]:
+    for name in field_names(message):
+        value = getattr(message, name)
+        if (names := field_names(value)) and names not in COMPONENTS:
+            yield from _leaves(value, f"{prefix}{name}.")
+        elif not isinstance(value, (int, str)):
+            yield prefix + name
