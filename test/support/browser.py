@@ -46,7 +46,7 @@ def shows(page, name, text):
 
 
 def control(page, label):
-    return page.get_by_label(label, exact=True).first
+    return page.locator(f'xpath=//*[text()="{label}"][not(self::td)]/following::input[1]').last
 
 
 def choose(page, label, option):
