@@ -117,4 +117,4 @@ def converted(parameters, numbers):
 
 def apart(one, other):
     """Return the most degrees between two rows of rotations."""
-    return np.degrees((one.inv() * other).magnitude().max())
+    return np.degrees(np.max((one.inv() * other).magnitude()))
