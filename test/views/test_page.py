@@ -30,6 +30,13 @@ def nose_over_fin(page):
     return (np.median(fin) - np.median(nose)) / len(r) if min(len(nose), len(fin)) > 30 else 0.0
 
 
+def paused_by_seeking(page):
+    """Type into the slider's box. Playing rewrites that box, and may do so in mid-keystroke."""
+    page.locator("input[type=text]").first.fill("0.55")
+    page.wait_for_timeout(500)
+    return not control(page, "play").is_checked()
+
+
 def eventually(condition):
     deadline = time.monotonic() + 90
     while not condition():
@@ -48,8 +55,7 @@ def test_the_controls_change_what_is_shown_and_nothing_leaves_the_machine(tmp_pa
         shows(page, "pitch", "50.0°")
         shows(page, "frame", MARKUP)
         eventually(lambda: nose_over_fin(page) < -0.08)  # in FLU, positive pitch is nose down
-        page.locator("input[type=text]").first.fill("0.55")  # the slider's own box
-        eventually(lambda: not control(page, "play").is_checked())
+        eventually(lambda: paused_by_seeking(page))
         choose(page, "world", "ned")
         shows(page, "status", "set input.body to frd")
         choose(page, "body", "frd")
