@@ -8,8 +8,8 @@ from itertools import pairwise
 from statistics import median
 
 from quat_ros.core.errors import QuatRosError
-from quat_ros.messages.reading.stamps import ARRIVAL
-from quat_ros.recordings.tables.cells import NANOSECONDS, all_plain, date_ns, nanoseconds
+from quat_ros.messages.reading.stamps import ARRIVAL, NANOSECONDS
+from quat_ros.recordings.tables.cells import all_plain, date_ns, nanoseconds
 from quat_ros.recordings.tables.columns import columns_at, names_of, path_of
 from quat_ros.recordings.tables.table import Row, Table
 

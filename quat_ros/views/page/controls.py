@@ -1,16 +1,15 @@
 """The page's controls. viser's threads only note what was asked, and `Controls.take` does it."""
 
-from collections.abc import Callable
-from itertools import product
+from collections.abc import Callable, Iterable
 from queue import SimpleQueue
 from typing import Any
 
-from quat_ros.core.axes import handedness
 from quat_ros.core.errors import QuatRosError
 from quat_ros.core.euler import CONVENTIONS
 from quat_ros.core.formats import FORMATS
 from quat_ros.identify import Verdict, identify
 from quat_ros.identify.collector import NUMBERS
+from quat_ros.identify.naming import BODIES, WORLDS
 from quat_ros.identify.parameters import naming, over_preset
 from quat_ros.settings.table import TABLE
 from quat_ros.views import verdict as report
@@ -21,13 +20,12 @@ from quat_ros.views.page.session import Session
 _FOUND = ("frames.mount", "frames.offset", "input.body")
 
 
-def _triples(letters: str, *first: str) -> list[str]:
-    found = ["".join(t) for t in product(letters, repeat=3) if handedness("".join(t))]
-    return [*first, *sorted(set(found) - set(first))]
+def _listed(triples: Iterable[str], *first: str) -> list[str]:
+    return [*first, *sorted(set(triples) - set(first))]
 
 
-_BODIES = _triples("fblrud", "flu", "frd", "rdf", "rub", "fur", "ruf", "fru")
-_WORLDS = [*_triples("ewnsud", "enu", "ned", "nwu", "eus"), *_BODIES]
+_BODIES = _listed(BODIES, "flu", "frd", "rdf", "rub", "fur", "ruf", "fru")
+_WORLDS = [*_listed(WORLDS, "enu", "ned", "nwu", "eus"), *_BODIES]
 
 
 class Controls:
